@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from engine.compiled import kernel
 from engine.ramps.rule import TOLERANCE, RampRule
 from engine.units import SECONDS_PER_HOUR, Floats, Ints
+
+_BLOCK = 65
+_ROUNDING = 1e-7  # as a share of the tolerance
 
 
 @dataclass(frozen=True)
@@ -45,39 +49,47 @@ def _score(
     power: Floats, out: Floats, edges: Ints, rise: float, fall: float, tolerance: float, state: Floats
 ) -> Floats:
     rows = np.empty((8, edges.size - 1))
-    previous, follower, excess_up, excess_down = state
+    previous, follower, excess_up, excess_down = state[0], state[1], state[2], state[3]
+    # A limiter's output runs along the limit, and passes it by a rounding error on every other step.
+    most_rise, most_fall = rise + tolerance * _ROUNDING, fall + tolerance * _ROUNDING
     for day in range(edges.size - 1):
-        ups = downs = published_up = published_down = balancing_up = balancing_down = delivered = curtailed = 0.0
-        day_power, day_out = power[edges[day] : edges[day + 1]], out[edges[day] : edges[day + 1]]
-        for t in range(day_out.size):
-            now = day_out[t]
-            if math.isnan(now):
-                previous = now
-                continue
-            if day_power[t] == now == previous == follower == 0.0:  # night
+        ups = downs = 0
+        published_up = published_down = balancing_up = balancing_down = 0.0
+        for lo in range(edges[day], edges[day + 1], _BLOCK):
+            block = out[lo : min(lo + _BLOCK, edges[day + 1])]
+            steep = 0 if follower == previous and -most_fall <= block[0] - previous <= most_rise else 1
+            for t in range(block.size - 1):
+                change = block[t + 1] - block[t]
+                steep += not ((change <= most_rise) & (change >= -most_fall))
+            if not steep:  # the usual block, with nothing to score
+                previous = follower = block[-1]
                 excess_up = excess_down = 0.0
                 continue
-            delivered += now
-            curtailed += day_power[t] - now
-            if math.isnan(previous):
-                previous = follower = now
-            over_up, over_down = now - previous - rise, previous - now - fall
-            if follower == previous and over_up <= 0 and over_down <= 0:  # the usual step, with nothing to score
-                previous = follower = now
-                excess_up = excess_down = 0.0
-                continue
-            excess_up = excess_up + over_up if over_up > tolerance else 0.0
-            excess_down = excess_down + over_down if over_down > tolerance else 0.0
-            ups += over_up > tolerance
-            downs += over_down > tolerance
-            published_up += excess_up
-            published_down += excess_down
-            follower = min(max(now, follower - fall), follower + rise)
-            balancing_up += max(now - follower, 0.0)
-            balancing_down += max(follower - now, 0.0)
-            previous = now
-        sums = (ups, downs, published_up, published_down, balancing_up, balancing_down, delivered, curtailed)
-        for row in range(8):
-            rows[row, day] = sums[row]
+            for t in range(block.size):
+                # Beside a gap every comparison fails, so nothing is scored and the follower starts afresh.
+                now = block[t]
+                over_up, over_down = now - previous - rise, previous - now - fall
+                excess_up = excess_up + over_up if over_up > tolerance else 0.0
+                excess_down = excess_down + over_down if over_down > tolerance else 0.0
+                ups, downs = ups + (over_up > tolerance), downs + (over_down > tolerance)
+                published_up, published_down = published_up + excess_up, published_down + excess_down
+                lowest, highest = follower - fall, follower + rise
+                held_up = lowest if lowest > now else now
+                previous, follower = now, highest if highest < held_up else held_up
+                balancing_up += now - follower if now > follower else 0.0
+                balancing_down += follower - now if follower > now else 0.0
+        rows[0, day], rows[1, day], rows[2, day], rows[3, day] = ups, downs, published_up, published_down
+        rows[4, day], rows[5, day] = balancing_up, balancing_down
+        rows[6, day], rows[7, day] = _energies(power[edges[day] : edges[day + 1]], out[edges[day] : edges[day + 1]])
     state[0], state[1], state[2], state[3] = previous, follower, excess_up, excess_down
     return rows
+
+
+@partial(kernel, fastmath={"reassoc"})  # reordered sums compile to vector instructions
+def _energies(power: Floats, out: Floats) -> tuple[float, float]:
+    delivered = curtailed = 0.0
+    for t in range(out.size):
+        known = not math.isnan(out[t])
+        delivered += out[t] if known else 0.0
+        curtailed += power[t] - out[t] if known else 0.0
+    return delivered, curtailed

@@ -133,16 +133,17 @@ class Group:
         self._batteries, self._step_s, self._tolerance = batteries, power.step_s, TOLERANCE * rated_kw
         filled = [*batteries, *[batteries[-1]] * (LANES - len(batteries))]
         self._table = np.stack([battery.column(power.step_s) for battery in filled], axis=1)
-        self._minute = np.full((steps_per_minute(power.step_s), LANES), math.nan)
+        self._recent = np.full((steps_per_minute(power.step_s) + kernels.STRETCH, LANES), math.nan)
         self._days = np.zeros((len(power.dates), kernels.TOTAL_ROWS, LANES))
         limits = [StepLimits(b.up_kw_s * power.step_s, b.down_kw_s * power.step_s, self._tolerance) for b in batteries]
         self._meters = [] if measure == "rolling" else [Meter(measure, power, each) for each in limits]
 
     def feed(self, chunk: Chunk, ceiling: Floats = NO_CEILING) -> None:
         """Advance through the record's next chunk."""
-        outputs = np.empty((chunk.values.size if self._meters else 0, LANES))
-        days = kernels.sweep_days(
-            chunk.values, ceiling, chunk.edges, self._table, self._minute, self._tolerance, outputs
+        outputs = np.zeros((chunk.values.size if self._meters else 0, LANES))
+        days = self._days[chunk.first_day : chunk.first_day + chunk.edges.size - 1]
+        kernels.sweep_days(
+            chunk.values, ceiling, chunk.edges, self._table, self._recent, self._tolerance, days, outputs
         )
         for lane, meter in enumerate(self._meters):
             counts = meter.feed(chunk, outputs[:, lane])
@@ -151,7 +152,6 @@ class Group:
                 counts["failed"],
             )
             days[:, kernels.MEASURED_COUNTED, lane] = counts["counted"]
-        self._days[chunk.first_day : chunk.first_day + len(days)] = days
 
     def totals(self) -> Iterator[tuple[Battery, Totals]]:
         """Yield each battery with its totals for each day."""
