@@ -53,6 +53,7 @@
   };
 
   function announce() {
+    window.dispatchEvent(new Event("addresschange"));
     clientside.set_props("address", { data: location.search });
     markMenu();
   }
@@ -65,6 +66,7 @@
   }
 
   sunramp.start = function () {
+    window.dispatchEvent(new Event("addresschange"));
     requestAnimationFrame(markMenu);
     return location.search;
   };

@@ -6,6 +6,7 @@
   let controls = new Map(); // drawing -> {id, property, props}: what each control on the page was last known to hold
   let formState = { errors: {}, options: {} };
   const otherErrors = new Map(); // source -> {field, error}: found while computing or uploading
+  let turns = 0;
 
   const textInAddress = (name, fallback) => new URLSearchParams(location.search).get(name) ?? fallback;
 
@@ -65,11 +66,19 @@
     refresh();
   };
 
+  window.addEventListener("addresschange", async () => {
+    const turn = ++turns;
+    refresh();
+    // When the server cannot be reached, the slots say so.
+    const state = await fetch("/_form", { method: "POST", body: location.search }).then((reply) => reply.json()).catch(() => null);
+    if (state && turn === turns) sunramp.showFormState(state);
+  });
+
   sunramp.bindControls = function () {
     const before = controls;
     const edits = {};
     controls = new Map();
-    for (const { id, property, value = null } of clientside.callback_context.inputs_list.slice(1).flat()) {
+    for (const { id, property, value = null } of clientside.callback_context.inputs_list.flat()) {
       const control = before.get(id.drawing) || { id, property, props: { [property]: value } };
       controls.set(id.drawing, control);
       if (value === control.props[property]) continue;

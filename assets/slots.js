@@ -4,94 +4,116 @@
   const sunramp = (clientside.sunramp = clientside.sunramp || {});
   // A request is answered within two seconds. One that is not was lost, as when the server restarts.
   const LOST_AFTER_MS = 8000;
-  const slots = new Map(); // watcher -> {ask, address, state, error, sentAt, behind, shown}
-  let turns = 0;
+  const RETRY_MS = 2000;
+  // The server builds one view at a time, so a quick answer goes first, and is drawn while its tab is built.
+  const ANSWER_FIRST_MS = 100;
+  const slots = new Map(); // element -> {element, ask, address, state, error, behind, replied}
 
-  const part = (role, watcher) => ({ role, watcher });
-
-  function forgetThoseGone() {
-    for (const watcher of [...slots.keys()].filter((each) => !sunramp.onPage(part("slot", each)))) {
-      slots.delete(watcher);
-      sunramp.fieldError(watcher);
-    }
-  }
+  const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const answerSlot = () => [...slots.values()].find(({ ask }) => ask.part === "answer" && !ask.brief);
+  const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
   function show(slot, state) {
     slot.state = state;
     // A tab stays quiet about what the answer above it already says.
-    const answer = [...slots.values()].find((other) => other.ask.part === "answer" && !other.ask.brief);
+    const answer = answerSlot();
     for (const each of slots.values()) {
       const repeated = each !== answer && each.state === answer?.state && each.error === answer.error;
-      const className = `slot ${each.state}${repeated && each.state !== "done" ? " repeated" : ""}`;
-      const props = { className, "data-address": each.address };
-      if (JSON.stringify(props) !== each.shown) clientside.set_props(part("slot", each.ask.watcher), props);
-      each.shown = JSON.stringify(props);
+      each.element.className = `slot ${each.state}${repeated && each.state !== "done" ? " repeated" : ""}`;
+      each.element.dataset.address = each.address;
+    }
+    if (state !== "busy") slot.element.querySelector(".status").replaceChildren();
+  }
+
+  function showProgress(slot, words, fraction) {
+    const status = slot.element.querySelector(".status");
+    if (!status.firstChild) {
+      const cancel = make("button", { className: "button", textContent: "Cancel" });
+      cancel.dataset.action = "cancel";
+      status.appendChild(make("div", { className: "progress" })).append(make("span"), make("progress"), cancel);
+    }
+    const [label, bar] = status.firstChild.children;
+    if (label.textContent !== `${words}…`) label.textContent = `${words}…`;
+    bar.setAttribute("aria-label", words);
+    fraction === undefined ? bar.removeAttribute("value") : (bar.value = fraction);
+  }
+
+  // The server's reply, or one that says why there is none yet.
+  async function request(ask) {
+    const lost = new AbortController();
+    const timer = setTimeout(() => lost.abort(), LOST_AFTER_MS);
+    let words = "The server is not answering.";
+    try {
+      const headers = { "Content-Type": "application/json" };
+      const response = await fetch("/_slot", { method: "POST", headers, body: JSON.stringify(ask), signal: lost.signal });
+      clearTimeout(timer);
+      if (response.ok) return await response.json();
+      if (response.headers.get("Content-Type")?.startsWith("text/plain")) words = (await response.text()).trim();
+    } catch {
+      clearTimeout(timer);
+    }
+    return { pending: true, words: `${words} Trying again`, retry: true };
+  }
+
+  async function send(slot, changes) {
+    const ask = { ...slot.ask, cancel: false, ...changes };
+    const current = () => slot.ask === ask && slot.element.isConnected;
+    Object.assign(slot, { ask, error: undefined, behind: null });
+    show(slot, "busy");
+    if (ask.part === "tab") await Promise.race([answerSlot()?.replied, pause(ANSWER_FIRST_MS)]);
+    for (let again = false; current(); again = true) {
+      const reply = await (slot.replied = request({ ...ask, again }));
+      if (!current()) return;
+      if (reply.pending) {
+        showProgress(slot, reply.words, reply.fraction);
+        if (reply.retry) await pause(RETRY_MS);
+      } else if (sunramp.onPage(`body-${ask.watcher}`)) {
+        clientside.set_props(`body-${ask.watcher}`, { children: reply.body });
+        await pause(0); // React draws in between
+      }
+      if (!current()) return;
+      if (slot.behind) return send(slot, slot.behind);
+      if (reply.pending) continue;
+      slot.error = reply.error;
+      sunramp.fieldError(ask.watcher, reply.field, reply.error);
+      return show(slot, ask.cancel ? "cancelled" : reply.error ? "failed" : "done");
     }
   }
 
-  function next(slot, changes) {
-    Object.assign(slot, { error: undefined, sentAt: Date.now(), behind: null });
-    slot.ask = { ...slot.ask, cancel: false, again: false, ...changes, turn: ++turns };
-    show(slot, "busy");
-    return slot.ask;
-  }
-
-  const send = (slot, changes) => clientside.set_props(part("ask", slot.ask.watcher), { data: next(slot, changes) });
-
-  sunramp.ask = function (_address, ask) {
-    const { watcher } = clientside.callback_context.outputs_list.id;
-    if (ask.on !== location.pathname) return clientside.no_update;
-    forgetThoseGone();
-    if (!sunramp.onPage(part("slot", watcher))) return clientside.no_update;
-    if (!slots.has(watcher)) slots.set(watcher, { ask: { ...ask, watcher } });
-    const slot = slots.get(watcher);
+  function follow(slot) {
+    if (slot.ask.on !== location.pathname) return;
     slot.address = location.search;
-    const tab = ask.part === "tab" ? new URLSearchParams(location.search).get("tab") : null;
+    const tab = slot.ask.part === "tab" ? new URLSearchParams(location.search).get("tab") : null;
     const wanted = { query: sunramp.studyQuery(), tab };
     if (slot.ask.query === wanted.query && slot.ask.tab === tab) {
       slot.behind = null;
       show(slot, slot.state);
-      return clientside.no_update;
-    }
-    // While a slider is dragged, let the request under way draw its frame; then ask for the latest.
-    if (slot.state === "busy" && document.querySelector(".field-slider :active")) {
+    } else if (slot.state === "busy" && document.querySelector(".field-slider :active")) {
+      // While a slider is dragged, let the request under way draw its frame; then ask for the latest.
       slot.behind = wanted;
-      return clientside.no_update;
+    } else {
+      send(slot, wanted);
     }
-    return next(slot, wanted);
-  };
+  }
 
-  sunramp.received = function () {
-    const replies = clientside.callback_context.inputs_list[0];
-    forgetThoseGone();
-    for (const [watcher, slot] of slots) {
-      const reply = replies.find(({ id }) => id.watcher === watcher)?.value;
-      if (reply?.turn !== slot.ask.turn || slot.state !== "busy") continue;
-      if (reply.pending || slot.behind) {
-        send(slot, slot.behind ?? { again: true });
-        continue;
-      }
-      slot.error = reply.error;
-      sunramp.fieldError(watcher, reply.field, reply.error);
-      show(slot, slot.ask.cancel ? "cancelled" : reply.error ? "failed" : "done");
+  window.addEventListener("addresschange", () => slots.forEach(follow));
+
+  new MutationObserver(() => {
+    for (const { element, ask } of slots.values()) {
+      if (!element.isConnected && slots.delete(element)) sunramp.fieldError(ask.watcher);
     }
-  };
+    for (const element of document.querySelectorAll(".slot")) {
+      if (slots.has(element)) continue;
+      slots.set(element, { element, ask: JSON.parse(element.dataset.wanted), state: "busy" });
+      follow(slots.get(element));
+    }
+  }).observe(document.documentElement, { subtree: true, childList: true });
 
   document.addEventListener("click", (event) => {
     const action = event.target.closest?.("button")?.dataset.action;
-    if (action) forgetThoseGone();
     for (const slot of slots.values()) {
       if (action === "cancel" && slot.state === "busy") send(slot, { cancel: true });
       if (action === "resume" && slot.state === "cancelled") send(slot);
     }
   });
-
-  setInterval(() => {
-    forgetThoseGone();
-    for (const [watcher, slot] of slots) {
-      if (slot.ask.on !== location.pathname || slot.state !== "busy" || Date.now() - slot.sentAt < LOST_AFTER_MS) continue;
-      clientside.set_props(part("status", watcher), { children: "The server is not answering. Trying again…" });
-      send(slot, slot.behind);
-    }
-  }, 2000);
 })();

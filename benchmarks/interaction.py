@@ -1,7 +1,7 @@
 """What a planner waits for on two pages, in Chromium against the Procfile's command.
 
-Each time runs from the change of address, or from opening the page, until the new answer is drawn. Typing adds a
-pause of 0.25 s before the address changes. The browser shares the cores with the server.
+Each time runs until the new answer and its chart are drawn: from opening the page, or from the end of the pause that a
+box leaves for further typing. The browser shares the cores with the server.
 """
 
 import statistics
@@ -12,24 +12,31 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from benchmarks.timing import best_seconds
+from dashboard.components.form import TYPING_MS
 from engine.sizing.presets import PRESETS
 from tests.browser.planner import Planner, chromium
 from tests.browser.servers import web_server
 
-_TIMED_EDIT = """([name, text]) => new Promise(done => {
-    const start = performance.now(), slot = document.querySelector('.slot');
-    dash_clientside.sunramp.change({[name]: text});
-    const look = () => slot.dataset.address === location.search && !slot.classList.contains('busy')
-        ? requestAnimationFrame(() => done((performance.now() - start) / 1000)) : requestAnimationFrame(look);
-    look();
-})"""
+_START_CLOCK = """box => {
+    const slot = document.querySelector('.slot'), before = location.search;
+    let start, plotted;
+    box.addEventListener('input', () => (start = performance.now()), {once: true});
+    slot.querySelector('.js-plotly-plot').once('plotly_afterplot', () => (plotted = true));
+    window.waited = new Promise(done => {
+        const look = () => plotted && slot.dataset.address !== before && !slot.classList.contains('busy')
+            ? requestAnimationFrame(() => done(performance.now() - start)) : requestAnimationFrame(look);
+        look();
+    });
+}"""
 
 
 def edits(planner: Planner, label: str, name: str, values: list[float]) -> None:
-    """Print how long the answer takes to follow each of some edits."""
-    times = []
+    """Type some values into a box, and print how long the answer takes to follow each."""
+    times, box = [], planner.field(name).locator("input").first
     for value in values:
-        times.append(planner.page.evaluate(_TIMED_EDIT, [name, str(value)]))
+        box.evaluate(_START_CLOCK)
+        box.fill(str(value))
+        times.append((planner.page.evaluate("window.waited") - TYPING_MS) / 1000)
         planner.settled()
     print(f"{label}: median {statistics.median(times):.2f} s, longest {max(times):.2f} s")
 

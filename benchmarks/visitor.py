@@ -41,7 +41,7 @@ class Visitor:
     def __init__(self, *urls: str, headers: dict[str, str] | None = None) -> None:
         self._urls, self._headers = urls, headers or {}
         self._cookies = SimpleCookie()
-        self._name, self._sent, self._slot_callback = secrets.token_hex(4), 0, ""
+        self._name, self._sent = secrets.token_hex(4), 0
         self.longest_request_s = 0.0
 
     def request(self, method: str, address: str, body: Any = None, headers: dict[str, str] | None = None) -> Reply:
@@ -67,23 +67,13 @@ class Visitor:
 
     def ask(self, path: str, query: str = "", tab: str | None = None) -> tuple[dict[str, Any], str]:
         """Ask once for a page's answer or a tab, and return the slot's reply and the text that came with it."""
-        if not self._slot_callback:
-            callbacks = json.loads(self.request("GET", "/_dash-dependencies").body)
-            self._slot_callback = next(each["output"] for each in callbacks if '"role":"body"' in each["output"])
-        watcher = f"{self._name}-{'tab' if tab else 'answer'}"
-        wanted = {"path": path, "part": "tab" if tab else "answer", "tab": tab, "query": query, "brief": False}
-        filled = (("body", "children"), ("status", "children"), ("reply", "data"))
-        asking = {"id": {"role": "ask", "watcher": watcher}, "property": "data"}
-        reply = self.request("POST", "/_dash-update-component", {
-            "output": self._slot_callback,
-            "outputs": [{"id": {"role": role, "watcher": watcher}, "property": name} for role, name in filled],
-            "inputs": [{**asking, "value": {**wanted, "watcher": watcher, "turn": self._sent}}],
-            "changedPropIds": [],
-        })  # fmt: skip
+        part = "tab" if tab else "answer"
+        wanted = {"watcher": f"{self._name}-{part}", "path": path, "part": part, "tab": tab, "query": query}
+        reply = self.request("POST", "/_slot", wanted)
         if reply.status != 200:
             return {"error": f"Status {reply.status}: {reply.body[:200]!r}"}, ""
-        parts = {json.loads(name)["role"]: value for name, value in json.loads(reply.body)["response"].items()}
-        return parts["reply"]["data"], " ".join(_texts([parts.get("body"), parts.get("status")]))
+        sent = json.loads(reply.body)
+        return sent, " ".join(_texts([sent.get("body"), sent.get("words")]))
 
     def view(self, path: str, query: str = "", tab: str | None = None) -> Shown:
         """Ask until a page's answer or a tab is there."""

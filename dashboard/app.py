@@ -14,7 +14,7 @@ from dashboard.exports.routes import routes as share_routes
 from dashboard.pages import home, methods, study_pages
 from dashboard.pages.data import screen as data_screen
 from dashboard.paths import ASSETS
-from dashboard.serving import visitor
+from dashboard.serving import form_state, slots, visitor
 from dashboard.serving.routes import routes
 from dashboard.serving.uploads import uploads
 from dashboard.view import Link
@@ -61,9 +61,8 @@ def create_app() -> dash.Dash:
     home.register(app)
     data_screen.register(app)
     methods.register(app)
-    app.server.register_blueprint(routes)
-    app.server.register_blueprint(share_routes)
-    app.server.register_blueprint(uploads)
+    for blueprint in (routes, slots.routes, form_state.routes, share_routes, uploads):
+        app.server.register_blueprint(blueprint)
     app.server.after_request(visitor.remember)
     return app
 

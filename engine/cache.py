@@ -6,7 +6,7 @@ import hashlib
 import inspect
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -60,17 +60,23 @@ def load(key: str, *, shared: bool = True) -> Any:
             _log.warning("A cache entry is damaged and will be computed again: %s", error)
             continue
         if fetch is shared_results.fetch:
-            shelves.to_disk(key, data)
+            shelves.to_disk({key: data})
         return value
     return None
 
 
 def save(key: str, value: Any, *, shared: bool = True) -> None:
     """Keep a value if there is room. A result that cannot be kept is still a result, so this never fails."""
-    data = codec.encode(value)
-    shelves.to_disk(key, data)
+    save_all({key: value}, shared=shared)
+
+
+def save_all(values: Mapping[str, Any], *, shared: bool = True) -> None:
+    """Keep several values, by key, in one write."""
+    entries = {key: codec.encode(value) for key, value in values.items()}
+    shelves.to_disk(entries)
     if shared:
-        shared_results.publish(key, data)
+        for key, data in entries.items():
+            shared_results.publish(key, data)
 
 
 @contextmanager

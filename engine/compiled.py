@@ -5,6 +5,7 @@ thread-safe. Numba's disk cache ignores edits in other files, so a kernel calls 
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -19,9 +20,11 @@ from engine.kernel_cache import KernelCache
 F = TypeVar("F", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Call = Callable[[], None]
 
 # Containers often report the host's cores; more threads than this cost memory and gain little.
 _MOST_THREADS = 8
+_TURNS_AHEAD = 2
 
 
 def kernel(function: F, **options: Any) -> F:
@@ -45,21 +48,31 @@ def _pool() -> ThreadPoolExecutor:
 
 def on_all_cores(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """Return `function(item)` for each item, in order. The function must not call this again or read a record."""
-    futures = [_pool().submit(function, item) for item in items]
+    return _finish([_pool().submit(function, item) for item in items])
+
+
+def _finish(futures: list[Future[Result]]) -> list[Result]:
     wait(futures)
     return [future.result() for future in futures]
 
 
-def stream_to(consumers: Sequence[Callable[..., None]], pieces: Iterable[tuple[Any, ...]]) -> None:
-    """Call each consumer with each piece's items, in order, on all cores.
+def stream(turns: Iterable[Sequence[Call]]) -> None:
+    """Make the calls of each turn on all cores. A call waits only for the one in its place in the turn before.
 
-    The next piece is made while the last is consumed, and a consumer waits only for its own last call.
+    Turns are fetched a little ahead, so that no core runs out of work. The calls must not read a record.
     """
-    running: dict[int, Future[None]] = {}
-    for piece in pieces:
-        for index, consume in enumerate(consumers):
-            if index in running:
-                running[index].result()
-            running[index] = _pool().submit(consume, *piece)
-    for last in running.values():
-        last.result()
+    queued: deque[list[Future[None]]] = deque()
+    for calls in turns:
+        earlier = queued[-1] if queued else [None] * len(calls)
+        queued.append([_pool().submit(_after, *pair) for pair in zip(earlier, calls, strict=True)])
+        if len(queued) > _TURNS_AHEAD:
+            _finish(queued.popleft())
+    for futures in queued:
+        _finish(futures)
+
+
+def _after(earlier: Future[None] | None, call: Call) -> None:
+    # The pool starts its work in order, so the earlier call is under way or done.
+    if earlier:
+        earlier.result()
+    call()

@@ -6,7 +6,7 @@ import logging
 import shutil
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,8 @@ from engine import disk, settings
 _log = logging.getLogger(__name__)
 # The cache leaves the last of a disk to uploads. A write that fails halfway would also never be evicted.
 _RESERVE_BYTES = 64 * settings.MB
+# A battery's totals for each day of a year stay below this, and are written much faster as rows than as files.
+_OWN_FILE_FROM_BYTES = 2**16
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CANTOPEN)
 _opened: dict[Path, diskcache.Cache] = {}
 _opening = threading.Lock()
@@ -44,6 +46,7 @@ def _store() -> diskcache.Cache:
             _opened[folder] = diskcache.Cache(
                 settings.private_folder("cache"), timeout=10, disk=_BytesOnly,
                 size_limit=size_limit(), sqlite_mmap_size=0, sqlite_cache_size=64,
+                disk_min_file_size=_OWN_FILE_FROM_BYTES,
             )  # fmt: skip
         return _opened[folder]
 
@@ -69,17 +72,19 @@ def from_disk(key: str) -> bytes | None:
     return None
 
 
-def to_disk(key: str, data: bytes) -> None:
-    """Keep bytes on this machine's disk, if there is room."""
+def to_disk(entries: Mapping[str, bytes]) -> None:
+    """Keep bytes, by key, on this machine's disk, if there is room."""
     with _surviving():
-        if disk.free_bytes() < len(data) + _RESERVE_BYTES:
+        if disk.free_bytes() < sum(map(len, entries.values())) + _RESERVE_BYTES:
             return
         store = _store()
-        if len(data) <= store.disk_min_file_size:
-            store.set(key, data)
-        else:
+        if small := {key: data for key, data in entries.items() if len(data) < _OWN_FILE_FROM_BYTES}:
+            with store.transact():
+                for key, data in small.items():
+                    store.set(key, data)
+        for key in entries.keys() - small.keys():
             # Given bytes, diskcache writes a file line by line, which makes large arrays three times as slow.
-            store.set(key, io.BytesIO(data), read=True)
+            store.set(key, io.BytesIO(entries[key]), read=True)
             # One write evicts ten entries at most, which may be far smaller than itself.
             if store.volume() > store.size_limit:
                 store.cull()

@@ -17,7 +17,7 @@ from engine.parameters import Parameter, as_text
 from engine.study import Study
 
 # Long enough to finish typing a number, short enough to feel live.
-_TYPING_MS = 250
+TYPING_MS = 250
 
 
 def input_groups(groups: Sequence[Inputs], query: Mapping[str, Any]) -> list[Any]:
@@ -75,13 +75,13 @@ def _controls(name: str, widget: str, declared: Parameter, default: str, text: s
     if widget == "file":
         return _file_controls(name, declared, shared)
     if widget == "date":
-        return [dmc.TextInput(value=text, debounce=_TYPING_MS, inputProps={"type": "date"}, **shared)]
+        return [dmc.TextInput(value=text, debounce=TYPING_MS, inputProps={"type": "date"}, **shared)]
     if declared.unit:
         unit_width = 14 + 7 * len(declared.unit)
         shared |= {"rightSection": declared.unit, "rightSectionWidth": unit_width, "rightSectionPointerEvents": "none"}
     # A number is typed as text: a number box would drop or clamp what it dislikes, and so hide a mistake.
     numeric = {"inputProps": {"inputMode": "decimal"}} if kind == "number" and (declared.low or -1) >= 0 else {}
-    box = dmc.TextInput(value=text, debounce=_TYPING_MS, autoComplete="off", **numeric, **shared)
+    box = dmc.TextInput(value=text, debounce=TYPING_MS, autoComplete="off", **numeric, **shared)
     return [box, _slider(name, declared, default)] if widget == "slider" else [box]
 
 

@@ -1,42 +1,23 @@
-"""A place on a page that shows one view of the study, and the progress of computing it."""
+"""A place on a page that shows one view of the study. `assets/slots.js` fills it, and shows the progress."""
 
+import json
 import secrets
-from typing import Any
 
-from dash import dcc, html
-
-from engine.jobs import Status
+from dash import html
 
 OPEN_TAB = "tab"
 
 
 def slot(path: str, part: str, *, brief: bool = False) -> html.Div:
     """Return a slot for a page's answer, or for the tab that the address names. A brief one is an overview's tile."""
-    key = {"watcher": secrets.token_hex(8)}
-    wanted = {"path": path, "part": part, "brief": brief, "on": "/" if brief else path}
+    watcher = secrets.token_hex(8)
+    wanted = {"watcher": watcher, "path": path, "part": part, "brief": brief, "on": "/" if brief else path}
     return html.Div(
-        [
-            dcc.Store({"role": "ask", **key}, data=wanted),
-            dcc.Store({"role": "reply", **key}),
-            html.Div(id={"role": "status", **key}, className="status", role="status"),
-            html.Div(id={"role": "body", **key}, className="body"),
-        ],
-        id={"role": "slot", **key},
+        [html.Div(className="status", role="status"), html.Div(id=f"body-{watcher}", className="body")],
+        id=f"slot-{watcher}",
         className="slot busy",
-        **{"data-part": part, "data-page": path},
+        **{"data-part": part, "data-page": path, "data-wanted": json.dumps(wanted)},
     )
-
-
-def draw_progress(status: Status) -> html.Div:
-    """Return a progress bar with a button to cancel."""
-    waiting = status.state == "queued"
-    words = f"Waiting, number {status.position} in the queue" if waiting else status.label or "Computing"
-    parts: list[Any] = [
-        html.Span(f"{words}…"),
-        html.Progress(value=f"{status.fraction:.3f}", max="1", **{"aria-label": words}),
-        html.Button("Cancel", className="button", **{"data-action": "cancel"}),
-    ]
-    return html.Div(parts, className="progress")
 
 
 def draw_cancelled() -> html.Div:

@@ -17,5 +17,5 @@ def study_pages() -> dict[str, Page]:
 
 
 def page_at(path: str) -> Page:
-    """Return a page whose slots the shared callbacks fill: one of the studies, or the Data page."""
+    """Return a page that has slots: one of the studies, or the Data page."""
     return importlib.import_module(f"{__name__}.data").PAGE if path == "/data" else study_pages()[path]

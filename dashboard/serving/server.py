@@ -82,7 +82,7 @@ def _proxies() -> int:
 
 def _limit_body() -> None:
     # These are read into memory whole. The routes that take files have limits of their own.
-    if flask.request.path.startswith("/_dash"):
+    if flask.request.path.startswith("/_"):
         flask.request.max_content_length = _MOST_CALLBACK_BYTES
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from engine import progress
 from engine.ramps.rule import RampRule
 from engine.series.record import Record
+from engine.sizing.baselines import BaselineRuns
 from engine.sizing.case import Case, Option
 from engine.sizing.parameters import STRATEGIES, BatteryType, Prices, SizingOptions, Strategy
 from engine.sizing.power_map import power_map
@@ -95,14 +96,16 @@ def solve(case: Case, *, ordinary_cells: bool = True) -> Sizing:
     """Return the answer to a case, with or without that for ordinary cells beside it."""
     with progress.part(0, 0.25):
         _ = case.coverage
-    with progress.part(0.25, 0.4):
-        baselines = case.try_baselines([case.baseline_of(strategy) for strategy in STRATEGIES if strategy != "battery"])
-    share = 0.85 if case.options.size_power else 0.4
-    with progress.part(0.4, share):
+    without = [case.baseline_of(strategy) for strategy in STRATEGIES if strategy != "battery"]
+    share = 0.8 if case.options.size_power else 0.25
+    with progress.part(0.25, share):
         case = with_power_sized(case)
-    with progress.part(share, 1):
+    with progress.part(share, 0.95):
         ordinary = [case.with_ordinary_cells()] if ordinary_cells and case.battery.max_c_rate is None else []
-        curve, other, *rest = search(case, case.by_other_definition(), *ordinary)
+        riders = BaselineRuns(case.power, case.rated_kw, case.rule, without)
+        curve, other, *rest = search(case, case.by_other_definition(), *ordinary, riders=riders)
+    with progress.part(0.95, 1):
+        baselines = case.try_baselines(without)
     return Sizing(case, {option.strategy: option for option in baselines}, curve, other, rest[0] if rest else None)
 
 

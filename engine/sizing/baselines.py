@@ -2,17 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from engine import cache
-from engine.compiled import stream_to
+from engine.compiled import Call, stream
 from engine.ramps.forecasts import horizon_steps, perfect_ceiling, persistence_ceiling
 from engine.ramps.limiters import curtail
 from engine.ramps.measures import Meter, steps_per_minute
-from engine.ramps.rule import Measure, RampRule
+from engine.ramps.rule import RampRule
 from engine.ramps.scoring import Scorer, StepLimits
 from engine.ramps.totals import Totals
 from engine.series.record import Chunk, Record
@@ -57,34 +58,48 @@ def simulate_baselines(power: Record, rated_kw: float, rule: RampRule) -> dict[S
 
 def run_baselines(power: Record, rated_kw: float, rule: RampRule, baselines: Sequence[Baseline]) -> list[Totals]:
     """Return each baseline's totals for each day. Those not in the cache share one pass over the record."""
-    limits, measure = StepLimits.of(rule, rated_kw, power.step_s), rule.measure or "rolling"
-    shared_key = cache.key_of("baseline", power, limits, measure)
-    with cache.one_at_a_time(shared_key):
-        found = {baseline: cache.load(f"{shared_key}/{baseline}") for baseline in baselines}
-        runs = {baseline: _Run(baseline, power, limits, rule) for baseline in found if found[baseline] is None}
-        if runs:
-            margin = max(run.limiter.steps for run in runs.values())
-            stream_to([run.feed for run in runs.values()], _pieces(power, limits, margin, measure))
-        for baseline, run in runs.items():
-            found[baseline] = Totals(np.concatenate(run.pieces, axis=1))
-            cache.save(f"{shared_key}/{baseline}", found[baseline])
-    return [found[baseline] for baseline in baselines]
+    with cache.one_at_a_time(cache.key_of("baselines", power, float(rated_kw), rule)):
+        runs = BaselineRuns(power, rated_kw, rule, baselines)
+        if runs.waiting:
+            stream(map(runs.calls, power.chunks("Simulating the strategies without a battery")))
+            runs.finish()
+    return [runs.found[baseline] for baseline in baselines]
 
 
-def _pieces(power: Record, limits: StepLimits, margin: int, measure: Measure) -> Iterator[tuple[Chunk, Floats, int]]:
-    highest_kw = 0.0
-    for chunk in power.chunks("Simulating the strategies without a battery"):
-        highest_kw = np.fmax.reduce(chunk.values, initial=highest_kw)
+class BaselineRuns:
+    """Some baselines: `found` in the cache, or `waiting` for a pass over the record, which a sweep may share."""
+
+    def __init__(self, power: Record, rated_kw: float, rule: RampRule, baselines: Sequence[Baseline]) -> None:
+        self._power, self._limits = power, StepLimits.of(rule, rated_kw, power.step_s)
+        self._measure, self._highest_kw = rule.measure or "rolling", 0.0
+        self._key = cache.key_of("baseline", power, self._limits, self._measure)
+        self.found = {baseline: cache.load(f"{self._key}/{baseline}") for baseline in baselines}
+        self.waiting = {each: _Run(each, power, self._limits, rule) for each in baselines if self.found[each] is None}
+
+    def calls(self, chunk: Chunk) -> list[Call]:
+        """Return the calls that take those waiting through the record's next chunk."""
+        if not self.waiting:
+            return []
+        power, margin = self._power, max(run.limiter.steps for run in self.waiting.values())
+        self._highest_kw = np.fmax.reduce(chunk.values, initial=self._highest_kw)
         # This far into a night, no forecast or window reaches the day, and the follower has come down.
-        settled = margin + steps_per_minute(power.step_s) + math.ceil(highest_kw / limits.fall) + 1
+        settled = margin + steps_per_minute(power.step_s) + math.ceil(self._highest_kw / self._limits.fall) + 1
         days = np.split(chunk.values, chunk.edges[1:-1])
         # Block means need every sample's place on the clock.
-        parts = [[day] if measure == "means" else _without_deep_night(day, settled) for day in days]
+        parts = [[day] if self._measure == "means" else _without_deep_night(day, settled) for day in days]
         end = chunk.offset + chunk.values.size
         before, after = power.read(chunk.offset - margin, chunk.offset), power.read(end, end + margin)
         surrounded = np.concatenate([before, *itertools.chain(*parts), after])
         edges = np.cumsum([0, *(sum(map(len, day)) for day in parts)])
-        yield Chunk(chunk.offset, surrounded[margin:-margin], chunk.first_day, edges), surrounded, margin
+        shorter = Chunk(chunk.offset, surrounded[margin:-margin], chunk.first_day, edges)
+        return [partial(run.feed, shorter, surrounded, margin) for run in self.waiting.values()]
+
+    def finish(self) -> None:
+        """Keep the totals, once the calls for the last chunk have been made."""
+        for baseline, run in self.waiting.items():
+            self.found[baseline] = Totals(np.concatenate(run.pieces, axis=1))
+            cache.save(f"{self._key}/{baseline}", self.found[baseline])
+        self.waiting = {}
 
 
 def _without_deep_night(day: Floats, kept: int) -> list[Floats]:

@@ -14,7 +14,7 @@ from engine.ramps.rule import Measure, RampRule
 from engine.ramps.scoring import StepLimits
 from engine.ramps.totals import Totals
 from engine.series.record import Record
-from engine.sizing.baselines import Baseline, run_baselines
+from engine.sizing.baselines import Baseline, BaselineRuns, run_baselines
 from engine.sizing.costs import Amount, CostParts, Year, battery_price, cost_parts, yearly_penalty
 from engine.sizing.coverage import Coverage, coverage
 from engine.sizing.parameters import BatteryType, Definition, Prices, SizingOptions, Strategy
@@ -139,9 +139,11 @@ class Case:
         """Return a strategy without a battery, with this case's horizon if it forecasts."""
         return Baseline(strategy, self.options.horizon_s if strategy in ("perfect", "persistence") else 0.0)
 
-    def run(self, batteries: Sequence[Battery], *, by_day: bool = False) -> list[Totals]:
+    def run(
+        self, batteries: Sequence[Battery], *, by_day: bool = False, riders: BaselineRuns | None = None
+    ) -> list[Totals]:
         """Return each battery's totals."""
-        return sweep(self.power, self.rated_kw, batteries, self.measure, by_day=by_day)
+        return sweep(self.power, self.rated_kw, batteries, self.measure, by_day=by_day, riders=riders)
 
     def try_batteries(self, batteries: Sequence[Battery]) -> list[Option]:
         """Simulate and price some batteries."""

@@ -209,7 +209,7 @@ def sweep_days(
             hi = min(lo + STRETCH, edges[day + 1])
             stretch, t = power[lo:hi], 0
             # At night, once nothing has moved for a minute, nothing will.
-            dark = _all_zero(stretch) and table[OUT, 0] == 0 and not any_above(load(table, FOLLOWER), 0.0)
+            dark = table[OUT, 0] == 0 and not any_above(load(table, FOLLOWER), 0.0) and _all_zero(stretch)
             if dark and quiet >= window:
                 continue
             quiet = quiet + stretch.size if dark else 0

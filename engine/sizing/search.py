@@ -13,6 +13,7 @@ import numpy as np
 
 from engine import progress
 from engine.ramps.totals import Totals
+from engine.sizing.baselines import BaselineRuns
 from engine.sizing.case import Case, Option
 from engine.sizing.costs import Year, battery_price, cost_parts
 from engine.sizing.sweep import Battery
@@ -76,8 +77,8 @@ def ladder(rated_kw: float, *decades: int) -> list[float]:
     return [float(f"{rung * 10.0**decade * rated_kw / 10:.6g}") for decade in decades for rung in _RUNGS]
 
 
-def search(*cases: Case, horizon_s: float = 0.0) -> list[Curve]:
-    """Return each case's curve. The cases share a record, and their batteries share each pass over it."""
+def search(*cases: Case, horizon_s: float = 0.0, riders: BaselineRuns | None = None) -> list[Curve]:
+    """Return each case's curve. The cases share a record, and their batteries and `riders` each pass over it."""
     totals: dict[Battery, Totals] = {}
     searches = dict(enumerate(_search(case, horizon_s, totals) for case in cases))
     curves: dict[int, Curve] = {}
@@ -93,7 +94,7 @@ def search(*cases: Case, horizon_s: float = 0.0) -> list[Curve]:
             break
         with progress.part(1 - 0.3**turn, 1 - 0.3 ** (turn + 1)):
             wanted = [battery for battery in dict.fromkeys(wanted) if battery not in totals]
-            totals.update(zip(wanted, cases[0].run(wanted), strict=True))
+            totals.update(zip(wanted, cases[0].run(wanted, riders=riders), strict=True))
     return [curves[index] for index in range(len(cases))]
 
 

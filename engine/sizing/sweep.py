@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from engine import cache, progress, settings
 from engine.cluster import spreading
-from engine.compiled import stream_to
+from engine.compiled import Call, stream
 from engine.errors import InputError
 from engine.jobs import in_job
 from engine.ramps.forecasts import horizon_steps, perfect_ceiling, with_surroundings
@@ -19,6 +20,7 @@ from engine.ramps.scoring import StepLimits
 from engine.ramps.totals import Totals
 from engine.series.record import CHUNK_SAMPLES, Chunk, Record
 from engine.sizing import kernels
+from engine.sizing.baselines import BaselineRuns
 from engine.sizing.lanes import LANES
 from engine.units import SECONDS_PER_HOUR, Floats
 
@@ -63,20 +65,30 @@ class Battery:
 
 
 def sweep(
-    power: Record, rated_kw: float, batteries: Sequence[Battery], measure: Measure = "rolling", *, by_day: bool = False
+    power: Record,
+    rated_kw: float,
+    batteries: Sequence[Battery],
+    measure: Measure = "rolling",
+    *,
+    by_day: bool = False,
+    riders: BaselineRuns | None = None,
 ) -> list[Totals]:
-    """Return each battery's totals over a record of available power: summed, or for each day."""
+    """Return each battery's totals over a record of available power: summed, or for each day.
+
+    If the record has to be read, `riders` on the same record share that pass.
+    """
     shared_key = cache.key_of("sweep", power, float(rated_kw), measure)
 
     def key(battery: Battery, days: bool) -> str:
         return f"{shared_key}/{days}/{[float(value) for value in vars(battery).values()]}"
 
     def simulate(some: list[Battery]) -> None:
-        for battery, days in _simulate(power, rated_kw, some, measure):
-            summed = days.summed()
-            cache.save(key(battery, True), days)
-            cache.save(key(battery, False), summed)
-            found[battery] = days if by_day else summed
+        for group in _simulate(power, rated_kw, some, measure, riders):
+            results = {}
+            for battery, days in group.totals():
+                results |= {key(battery, True): days, key(battery, False): days.summed()}
+                found[battery] = results[key(battery, by_day)]
+            cache.save_all(results)
 
     def still_missing() -> list[Battery]:
         found.update({battery: cache.load(key(battery, by_day)) for battery, kept in found.items() if kept is None})
@@ -109,21 +121,26 @@ def _refuse_if_too_large(count: int, power: Record) -> None:
 
 
 def _simulate(
-    power: Record, rated_kw: float, batteries: list[Battery], measure: Measure
-) -> Iterator[tuple[Battery, Totals]]:
+    power: Record, rated_kw: float, batteries: list[Battery], measure: Measure, riders: BaselineRuns | None
+) -> Iterator["Group"]:
+    def turns(groups: list[Group], first: Battery) -> Iterator[list[Call]]:
+        # The other measures need every output of every lane, so they take a day at a time.
+        samples = CHUNK_SAMPLES if measure == "rolling" else CHUNK_SAMPLES // 4
+        for chunk in power.chunks(f"Simulating {len(batteries)} batteries", samples):
+            ceiling = first.ceiling(power, chunk)
+            yield [*(partial(group.feed, chunk, ceiling) for group in groups), *(riders.calls(chunk) if riders else [])]
+
     by_forecast: dict[tuple[float, float], list[Battery]] = {}
     for battery in batteries:
         by_forecast.setdefault((battery.horizon_s, battery.horizon_s and battery.down_kw_s), []).append(battery)
     a_pass = max(1, _BATTERY_DAYS_A_PASS // len(power.dates) // (2 * LANES)) * 2 * LANES
     passes = [alike[n : n + a_pass] for alike in by_forecast.values() for n in range(0, len(alike), a_pass)]
-    # The other measures need every output of every lane, so they take a day at a time.
-    samples = CHUNK_SAMPLES if measure == "rolling" else CHUNK_SAMPLES // 4
     for together in progress.steps(passes):
         groups = [Group(together[n : n + LANES], power, rated_kw, measure) for n in range(0, len(together), LANES)]
-        chunks = power.chunks(f"Simulating {len(batteries)} batteries", samples)
-        stream_to([group.feed for group in groups], ((chunk, together[0].ceiling(power, chunk)) for chunk in chunks))
-        for group in groups:
-            yield from group.totals()
+        stream(turns(groups, together[0]))
+        if riders:
+            riders.finish()
+        yield from groups
 
 
 class Group:

@@ -7,7 +7,6 @@ from urllib.parse import parse_qsl
 import dash
 from dash import ALL, MATCH, ClientsideFunction, Input, Output, State, dcc, html
 
-from dashboard.callbacks import form_state
 from dashboard.components.blocks import draw_error
 from dashboard.components.form import input_groups
 from dashboard.components.frame import page_tabs, two_columns
@@ -17,6 +16,7 @@ from dashboard.pages.data.datasets import LONGEST_NAME, dataset_list
 from dashboard.pages.data.understood import question, understood
 from dashboard.results import ANSWER
 from dashboard.serving import visitor
+from dashboard.serving.form_state import form_state
 from engine.errors import InputError
 from engine.series import incoming, store
 from engine.series.reading import limits

@@ -1,0 +1,65 @@
+"""What the form cannot know by itself. `assets/controls.js` asks for it whenever the address changes."""
+
+from typing import Any
+from urllib.parse import parse_qsl
+
+import flask
+
+from dashboard.serving import visitor
+from engine.errors import InputError
+from engine.series import store
+from engine.series.parameters import EXAMPLE
+from engine.study import Study
+
+routes = flask.Blueprint("form_state", __name__)
+
+
+@routes.post("/_form")
+def send_form_state() -> dict[str, Any]:
+    """Send the form's state for the query in the request's body."""
+    return form_state(flask.request.get_data(as_text=True))
+
+
+def form_state(query: str) -> dict[str, Any]:
+    """Return the wrong values, and the choices that depend on stored data."""
+    given = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
+    given = {name: text for name, text in given.items() if "." in name}
+    own = {key: dataset.info.name for key, dataset in store.datasets_of(visitor.owner()).items()}
+    options = {name: _options(name, given, own) for name in Study().values()}
+    return {"errors": _errors(given), "options": {name: found for name, found in options.items() if found is not None}}
+
+
+def _errors(given: dict[str, str]) -> dict[str, str]:
+    errors: dict[str, str] = {}
+    while True:
+        try:
+            Study.from_values({name: text for name, text in given.items() if name not in errors})
+        except InputError as error:
+            if error.field and error.field not in errors and len(errors) < 20:
+                errors[error.field] = str(error)
+                continue
+        return errors
+
+
+def _options(full_name: str, given: dict[str, str], own: dict[str, str]) -> list[dict[str, str]] | None:
+    section, name = Study.section_of(full_name)
+    widget, chosen, labels = section.widget(name), given.get(full_name), {}
+    if widget not in ("dataset", "column", "file"):
+        return None
+    try:
+        if widget == "dataset":
+            labels = {EXAMPLE: "Example year (synthetic)", **own} if full_name == "data.dataset" else dict(own)
+            if chosen and chosen not in labels:
+                labels[chosen] = (
+                    "Example year (synthetic)" if chosen == EXAMPLE else store.open_dataset(chosen).info.name
+                )
+        elif widget == "file" and chosen:
+            labels = {chosen: store.open_attachment(chosen).name}
+        elif widget == "column":
+            dataset_name = section.parameter(name).of.rpartition(".")[2]
+            dataset = given.get(f"{full_name.partition('.')[0]}.{dataset_name}") or given.get("data.dataset", EXAMPLE)
+            if dataset != EXAMPLE:
+                labels = {column.name: column.name for column in store.open_dataset(dataset).info.columns}
+    except InputError:
+        labels |= {chosen: "No longer on this server"} if chosen else {}
+    return [{"value": value, "label": label} for value, label in labels.items()]
