@@ -42,6 +42,8 @@ class Page:
     answer: Callable[[Study], View]
     tabs: Sequence[Tab]
     presets: Sequence[Link] = ()
+    # Fills the cache for the likeliest next edit, while the planner reads the answer and the server has nothing to do.
+    ahead: Callable[[Study], None] | None = None
     # Each takes the ends of the visible x range as Plotly spells them, or None and None for the whole.
     zooms: Mapping[str, Callable[[Study, str | None, str | None], Figure]] = field(default_factory=dict)
     # Each yields the pieces of one CSV file.

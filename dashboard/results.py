@@ -46,6 +46,12 @@ def view_json(path: str, part: str, query: str) -> str:
         raise (gone[0].gone() if gone else error) from None
 
 
+def work_ahead(path: str, query: str) -> None:
+    """Do what a page can do ahead of the next edit. This is the task for idle times."""
+    if ahead := page_at(path).ahead:
+        ahead(Study.from_query(query))
+
+
 def _key(path: str, part: str, study: Study) -> str:
     # Opening what the study refers to keeps a view from outliving deleted data or showing an old name.
     names = [each.name() for each in references(study) if each.kind == "dataset"]

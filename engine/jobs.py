@@ -16,6 +16,7 @@ from typing import Any, Literal, Protocol
 
 from engine import cache, disk, progress, settings
 from engine.errors import InputError
+from engine.idle import IdleWork
 
 _log = logging.getLogger(__name__)
 # A watcher that has not polled for this long has closed its page.
@@ -50,6 +51,9 @@ class Jobs(Protocol):
 
     def cancel(self, watcher: str) -> None:
         """Let go of a watcher's job, which stops unless others watch it too."""
+
+    def when_idle(self, task: Callable[..., Any], arguments: Sequence[Any]) -> None:
+        """Offer a task that only fills the cache. It holds up no job, and may never run."""
 
     def stop(self) -> None:
         """Cancel what runs in this process, so that it can end."""
@@ -118,6 +122,7 @@ class ThreadJobs:
         self._jobs: dict[str, _Job] = {}
         self._lock = threading.Lock()
         self._stopped = False
+        self._idle = IdleWork(busy=lambda: self._submitted > 0)
 
     def poll(self, task: Callable[..., Any], arguments: Sequence[Any], watcher: str, wait_s: float = 0.0) -> Status:
         """See `Jobs.poll`."""
@@ -147,8 +152,13 @@ class ThreadJobs:
         with self._lock:
             self._let_go(watcher)
 
+    def when_idle(self, task: Callable[..., Any], arguments: Sequence[Any]) -> None:
+        """See `Jobs.when_idle`."""
+        self._idle.offer(functools.partial(outcome, task, arguments))
+
     def stop(self) -> None:
         """See `Jobs.stop`."""
+        self._idle.stop()
         with self._lock:
             self._stopped = True
             _log.info("Jobs stopped: %d.", len(self._jobs))

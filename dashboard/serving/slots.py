@@ -11,8 +11,9 @@ from pydantic_core import to_json
 
 from dashboard.components.blocks import draw_error, draw_view
 from dashboard.components.slot import OPEN_TAB, draw_cancelled
+from dashboard.page import Page
 from dashboard.pages import page_at
-from dashboard.results import ANSWER, poll_view
+from dashboard.results import ANSWER, poll_view, work_ahead
 from engine.errors import InputError
 from engine.jobs import jobs
 from engine.study import Study
@@ -38,17 +39,17 @@ def fill_slot() -> flask.Response:
     """Send a slot's components if they are ready, or else its progress, after which the browser asks again."""
     try:
         ask = _Ask.model_validate(flask.request.get_json())
-    except ValidationError:
+        page = page_at(ask.path)
+    except (ValidationError, KeyError):
         raise InputError("The server does not understand this page's request. Reload the page.") from None
-    reply = to_json(_reply(ask), inf_nan_mode="null", fallback=lambda component: component.to_plotly_json())
+    reply = to_json(_reply(page, ask), inf_nan_mode="null", fallback=lambda component: component.to_plotly_json())
     return flask.Response(reply, mimetype="application/json")
 
 
-def _reply(ask: _Ask) -> dict[str, Any]:
+def _reply(page: Page, ask: _Ask) -> dict[str, Any]:
     if ask.cancel:
         jobs().cancel(ask.watcher)
         return {"body": draw_cancelled()}
-    page = page_at(ask.path)
     part = page.tab(ask.tab).id if ask.part == OPEN_TAB else ANSWER
     try:
         wait_s = _LATER_WAIT_S if ask.again else _FIRST_WAIT_S
@@ -58,6 +59,8 @@ def _reply(ask: _Ask) -> dict[str, Any]:
     except InputError as error:
         return {"body": draw_error(error), "error": str(error), "field": error.field}
     if status.state == "done":
+        if page.ahead and part == ANSWER and not ask.brief:
+            jobs().when_idle(work_ahead, [page.path, ask.query])
         return {"body": draw_view(status.result.brief() if ask.brief else status.result, page.path)}
     words = f"Waiting, number {status.position} in the queue" if status.state == "queued" else status.label
     return {"pending": True, "words": words or "Computing", "fraction": status.fraction}

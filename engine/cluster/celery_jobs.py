@@ -55,6 +55,9 @@ class CeleryJobs:
             if key := client().getdel(_followed(watcher)):
                 _let_go(watcher, key.decode())
 
+    def when_idle(self, task: Callable[..., Any], arguments: Sequence[Any]) -> None:
+        """Pass the task over: an idle worker must stay free to help with another's sweep."""
+
     def stop(self) -> None:
         """Nothing runs in a web process; its jobs go on for the next one."""
 

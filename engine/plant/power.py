@@ -119,7 +119,7 @@ def _converted(light: Record, plant: Plant, air: Record | None) -> Record:
 def _scaled(record: Record, scale: float) -> Record:
     def source(lo: int, hi: int) -> Floats:
         values = record.read(lo, hi)
-        return np.multiply(np.maximum(values, 0, out=values), scale, out=values)
+        return np.multiply(np.clip(values, 0, math.inf, out=values), scale, out=values)
 
     return record.derive(("plant power", scale), source, quantity="power")
 

@@ -48,22 +48,22 @@ class Meter:
 @kernel
 def _differences(power: Floats, joined: Floats, edges: Ints, allowed: tuple[float, float]) -> Floats:
     """`joined` is the output, after as many earlier values as the difference spans."""
-    rows, lag = np.zeros((6, edges.size - 1)), joined.size - power.size
+    rows, lag = np.empty((6, edges.size - 1)), joined.size - power.size
     for day in range(edges.size - 1):
         ups = downs = failed = counted = rise_bits = fall_bits = 0
         day_power, span = power[edges[day] : edges[day + 1]], joined[edges[day] : edges[day + 1] + lag]
         changes = _changes(span, lag)
-        # Positive floats sort as their bits do, and a maximum of integers compiles to vector instructions.
-        bits = changes.view(np.int64)
         for t in range(changes.size):
             change, producing = changes[t], day_power[t] > 0
             up, down = change > allowed[0], -change > allowed[1]
             ups, downs = ups + up, downs + down
             failed, counted = failed + ((up | down) & producing), counted + ((change == change) & producing)
-            size = bits[t] & _ALL_BUT_THE_SIGN
+            # Positive floats sort as their bits do, and a maximum of integers compiles to vector instructions.
+            size = int(np.float64(change).view(np.int64)) & _ALL_BUT_THE_SIGN
             rise_bits, fall_bits = max(rise_bits, size if change > 0 else 0), max(fall_bits, size if change < 0 else 0)
         rows[_UP, day], rows[_DOWN, day], rows[_FAILED, day], rows[_COUNTED, day] = ups, downs, failed, counted
-        rows[_WORST_RISE, day], rows[_WORST_FALL, day] = np.array([rise_bits, fall_bits]).view(np.float64)
+        rows[_WORST_RISE, day] = np.int64(rise_bits).view(np.float64)
+        rows[_WORST_FALL, day] = np.int64(fall_bits).view(np.float64)
     return rows
 
 

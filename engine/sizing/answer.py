@@ -12,7 +12,7 @@ from engine.sizing.baselines import BaselineRuns
 from engine.sizing.case import Case, Option
 from engine.sizing.parameters import STRATEGIES, BatteryType, Prices, SizingOptions, Strategy
 from engine.sizing.power_map import power_map
-from engine.sizing.search import Curve, search
+from engine.sizing.search import Curve, refine_ahead, search
 
 PUBLISHED_PRICE_UP_TO_KWH = 8.0
 _TABLE_KWH_PER_10_KW = (0.1, 0.2, 0.3, 0.4, 0.5, 1, 3, 5)
@@ -101,12 +101,22 @@ def solve(case: Case, *, ordinary_cells: bool = True) -> Sizing:
     with progress.part(0.25, share):
         case = with_power_sized(case)
     with progress.part(share, 0.95):
-        ordinary = [case.with_ordinary_cells()] if ordinary_cells and case.battery.max_c_rate is None else []
         riders = BaselineRuns(case.power, case.rated_kw, case.rule, without)
-        curve, other, *rest = search(case, case.by_other_definition(), *ordinary, riders=riders)
+        curve, other, *rest = search(*_side_by_side(case, ordinary_cells), riders=riders)
     with progress.part(0.95, 1):
         baselines = case.try_baselines(without)
     return Sizing(case, {option.strategy: option for option in baselines}, curve, other, rest[0] if rest else None)
+
+
+def prepare_for_other_prices(case: Case) -> None:
+    """Do the simulations that `solve` would need after a change of price, unless that would size the power anew."""
+    if not case.options.size_power:
+        refine_ahead(*_side_by_side(case, ordinary_cells=True))
+
+
+def _side_by_side(case: Case, ordinary_cells: bool) -> list[Case]:
+    ordinary = [case.with_ordinary_cells()] if ordinary_cells and case.battery.max_c_rate is None else []
+    return [case, case.by_other_definition(), *ordinary]
 
 
 def size_battery(

@@ -23,6 +23,7 @@ _RUNGS = (1, 1.2, 1.4, 1.7, 2, 2.3, 2.6, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
 _SPARSE_RUNGS = (1, 1.4, 2, 3, 4, 5, 6, 8)
 _LOWEST_DECADE, _HIGHEST_DECADE = -3, 2  # 0.36 seconds to 90 hours of rated power
 NEAR = 0.01
+_RUNGS_AHEAD = 5  # about half to twice the capacity
 
 # A search yields the batteries that it wants simulated, and finds their totals in a shared dictionary when it goes on.
 _Search = Generator[list[Battery], None, "Curve"]
@@ -159,10 +160,32 @@ def _refinement(curve: Curve) -> list[float]:
     capacities, finer = [option.battery_kwh for option in curve.batteries], []
     if curve.cheapest and not curve.is_edge(curve.cheapest):
         at = capacities.index(curve.cheapest.battery_kwh)
-        finer += between(capacities[at - 1], capacities[at], 4) + between(capacities[at], capacities[at + 1], 4)
+        finer += _in_gap(capacities, at - 1) + _in_gap(capacities, at)
     if curve.compliant and (at := capacities.index(curve.compliant.battery_kwh)):
         finer += between(capacities[at - 1], capacities[at], 8)
     return finer
+
+
+def _in_gap(rungs: Sequence[float], lower: int) -> list[float]:
+    """Return the capacities that refine the gap above a rung, if there is such a gap."""
+    return between(rungs[lower], rungs[lower + 1], 4) if 0 <= lower < len(rungs) - 1 else []
+
+
+def refine_ahead(*cases: Case) -> None:
+    """Simulate the refinements that other prices would ask for, the nearest first, and leave them in the cache."""
+    optima = []
+    for case, curve in zip(cases, search(*cases), strict=True):
+        all_rungs = ladder(case.rated_kw)
+        tried = [option for option in curve.batteries if option.battery_kwh in all_rungs]
+        if not case.options.sizes and (cheapest := curve_of(case, tried).cheapest):
+            rungs = [option.battery_kwh for option in tried]
+            optima.append((case, rungs, rungs.index(cheapest.battery_kwh)))
+    for apart in range(1, _RUNGS_AHEAD + 1):
+        cases[0].run([
+            case.battery_of(kwh)
+            for case, rungs, at in optima
+            for kwh in _in_gap(rungs, at - 1 - apart) + _in_gap(rungs, at + apart)
+        ])  # fmt: skip
 
 
 def between(low: float, high: float, count: int) -> list[float]:

@@ -84,7 +84,7 @@ def sweep(
 
     def simulate(some: list[Battery]) -> None:
         for group in _simulate(power, rated_kw, some, measure, riders):
-            results = {}
+            results: dict[str, Totals] = {}
             for battery, days in group.totals():
                 results |= {key(battery, True): days, key(battery, False): days.summed()}
                 found[battery] = results[key(battery, by_day)]

@@ -45,6 +45,33 @@ def test_long_work_shows_progress_and_can_be_cancelled(planner):
     assert "kWh" in planner.set("data.end", "2021-01-09").sentence
 
 
+def test_a_page_says_when_the_server_fails_it_and_recovers(new_planner):
+    planner = new_planner().open(f"/sizing?{WEEK}")
+    page, refusal = planner.page, {"status": 429, "content_type": "text/plain", "body": "Too many <b>requests</b>."}
+    page.route("**/_slot", lambda route: route.abort())
+    planner.field("plant.rated_kw").locator("input").fill("12")
+    expect(page.get_by_text("The server is not answering. Trying again").first).to_be_visible()
+    page.route("**/_slot", lambda route: route.fulfill(**refusal))
+    expect(page.get_by_text("Too many <b>requests</b>. Trying again").first).to_be_visible()
+    page.unroute("**/_slot")
+    assert "12.0 kW" in planner.settled().sentence
+    assert not page.locator(".status *").count()
+    planner.problems[:] = [problem for problem in planner.problems if "Failed to load resource" not in problem]
+
+
+def test_a_late_reply_to_an_earlier_edit_is_not_drawn(new_planner):
+    planner, held = new_planner().open(f"/sizing?{WEEK}"), []
+    page = planner.page
+    page.route("**/_slot", lambda route: held.append(route) if "kw=12" in route.request.post_data else route.fallback())
+    with page.expect_request(lambda request: '"part":"tab"' in (request.post_data or "")):
+        planner.field("plant.rated_kw").locator("input").fill("12")
+    latest = planner.set("plant.rated_kw", 14).sentence
+    with page.expect_request_finished(lambda request: request == held[0].request):
+        held[0].fulfill(json={"body": "An old answer"})
+    page.wait_for_timeout(300)
+    assert "14.0 kW" in latest and latest in planner.text and "An old answer" not in planner.text
+
+
 def test_the_overview_gives_each_pages_answer_and_follows_the_three_steps(planner):
     planner.open(f"/?{WEEK}").set("rule.limit", 5)
     tiles = {tile.locator("h2").first.inner_text(): tile for tile in planner.page.locator(".tile").all()}

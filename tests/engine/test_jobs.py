@@ -6,6 +6,7 @@ import pytest
 
 from engine import jobs as jobs_module
 from engine.errors import Remedy
+from engine.idle import QUIET_S
 from engine.jobs import ThreadJobs
 from engine.series.store import DataGone
 from tests import services, tasks
@@ -119,6 +120,28 @@ def test_stopping_ends_what_runs_and_starts_nothing(threads, gate):
     until(Path(f"{gate}.cancelled").exists)
     assert threads.poll(held, [gate], "one", 0.1).label == "The server is restarting"
     assert len(starts(gate)) == 1
+
+
+def test_idle_work_waits_for_jobs_gives_way_to_them_and_starts_again(threads, gate):
+    idle = f"{gate}-idle"
+    running(threads, gate)
+    threads.when_idle(held, [idle])
+    assert threads.poll(held, [gate], "one", 4 * QUIET_S).state == "running" and not starts(idle)
+    threads.cancel("one")
+    until(lambda: starts(idle))
+    running(threads, gate)
+    until(Path(f"{idle}.cancelled").exists)
+    threads.cancel("one")
+    until(lambda: len(starts(idle)) == 2)
+
+
+def test_idle_work_ends_when_other_is_offered_or_the_runner_stops(threads, gate):
+    for name in ("first", "second"):
+        threads.when_idle(held, [gate + name])
+        until(lambda name=name: starts(gate + name))
+    assert Path(f"{gate}first.cancelled").exists()
+    threads.stop()
+    until(Path(f"{gate}second.cancelled").exists)
 
 
 def test_a_sweep_past_the_limit_is_refused_for_visitors_only(threads, gate, monkeypatch):

@@ -132,8 +132,10 @@ def test_forwarding_headers_count_only_as_far_as_there_are_proxies(guarded, sett
     assert ("Secure" in response.headers["Set-Cookie"]) == bool(settings)
 
 
-def test_a_huge_callback_is_refused_unread(guarded):
-    assert guarded().test_client().post("/_dash-update-component", data=b"0" * 2**22).status_code == 413
+@pytest.mark.parametrize("address", ["/_dash-update-component", "/_slot", "/_form"])
+def test_a_huge_callback_is_refused_unread(guarded, address):
+    reply = guarded().test_client().post(address, data=b"0" * 2**22, content_type="application/json")
+    assert reply.status_code == 413
 
 
 def test_work_inside_a_request_gives_up_in_time(monkeypatch):

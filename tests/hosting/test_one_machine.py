@@ -43,6 +43,7 @@ def test_the_password_covers_every_route_but_the_health_check(tmp_path):
         for method, address in (
             ("GET", f"/download/sizing/day.csv?{query}"), ("POST", "/_dash-update-component"), ("POST", "/uploads"),
             ("PUT", "/attachments"), ("POST", "/share/report"), ("DELETE", f"/datasets/{query[-32:]}"),
+            ("POST", "/_slot"), ("POST", "/_form"),
         ):  # fmt: skip
             assert stranger.request(method, address).status == 401
         assert stranger.request("GET", "/healthz").status == 200

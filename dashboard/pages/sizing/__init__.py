@@ -2,7 +2,9 @@
 
 from dashboard.page import Inputs, Page, Tab, data_inputs, plant_inputs, section_inputs
 from dashboard.pages.sizing import answer, day, details, firmness, options
+from dashboard.pages.sizing.shared import case_of
 from dashboard.view import Link
+from engine.sizing.answer import prepare_for_other_prices
 from engine.sizing.presets import PRESETS
 
 _OPEN = (
@@ -41,6 +43,7 @@ PAGE = Page(
         Tab("firmness", "How firm", firmness.how_firm),
     ],
     presets=[Link(label=preset.label, changes=preset.changes()) for preset in PRESETS.values()],
+    ahead=lambda study: prepare_for_other_prices(case_of(study)),
     zooms={"day": day.zoomed},
     downloads={"day": day.series},
 )

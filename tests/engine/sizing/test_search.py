@@ -11,7 +11,7 @@ from engine.ramps.totals import Totals
 from engine.series.record import Record, Site
 from engine.series.resample import block_means
 from engine.sizing import sweep
-from engine.sizing.answer import size_battery, solve
+from engine.sizing.answer import prepare_for_other_prices, size_battery, solve
 from engine.sizing.coverage import coverage
 from engine.sizing.cycles import DEPTH_EDGES_PCT, cycles_by_depth
 from engine.sizing.firmness import resample_days, tornado
@@ -82,17 +82,45 @@ def test_the_answer_scales_with_the_plant(oahu, rated_kw):
     assert (scaled.battery_kwh / factor, scaled.vlcoe) == pytest.approx((own.battery_kwh, own.vlcoe))
 
 
-def test_a_change_of_price_reruns_only_the_refinement(oahu, empty_home, monkeypatch):
-    solve(oahu)
-    simulated, whole = [], sweep.Group.__init__
+@pytest.fixture
+def simulated(empty_home, monkeypatch):
+    """The batteries that have been run, and not found in the cache."""
+    batteries, whole = [], sweep.Group.__init__
     monkeypatch.setattr(
-        sweep.Group, "__init__", lambda group, tried, *rest: (simulated.extend(tried), whole(group, tried, *rest))[1]
+        sweep.Group, "__init__", lambda group, tried, *rest: (batteries.extend(tried), whole(group, tried, *rest))[1]
     )
+    return batteries
+
+
+def test_a_change_of_price_reruns_only_the_refinement(oahu, simulated):
+    solve(oahu)
+    simulated.clear()
     solve(oahu.changed(prices={"discount_pct": 4.001}))
     assert not simulated
     moved = solve(oahu.changed(prices={"battery_per_kwh": 700}))
     assert 0 < len(simulated) <= 3 * 8
     assert moved.optimum.battery_kwh > 0.3
+
+
+def test_work_done_ahead_changes_no_answer_and_leaves_nothing_to_run(oahu, simulated):
+    before = solve(oahu)
+    prepare_for_other_prices(oahu)
+    simulated.clear()
+    assert [o.battery_kwh for o in solve(oahu).options] == [o.battery_kwh for o in before.options]
+    cheaper, dearer = (solve(oahu.changed(prices={"battery_per_kwh": price})) for price in (700, 2000))
+    assert cheaper.optimum.battery_kwh > before.optimum.battery_kwh > dearer.optimum.battery_kwh
+    assert not simulated
+
+
+def test_the_strategies_without_a_battery_share_the_ladders_pass(oahu, empty_home, monkeypatch):
+    passes, whole = [], Record.chunks
+    monkeypatch.setattr(Record, "chunks", lambda record, *how: (passes.append(how[0]), whole(record, *how))[1])
+    shared = solve(oahu.changed()).baselines  # a new case, which has not yet looked at its coverage
+    assert passes == ["Preparing the data", "Simulating 64 batteries", "Simulating 24 batteries"]
+    monkeypatch.setattr("engine.cache.load", lambda *_, **__: None)
+    alone = oahu.try_baselines([oahu.baseline_of(strategy) for strategy in shared])
+    assert "without a battery" in passes[-1]
+    assert [option.vlcoe for option in alone] == [option.vlcoe for option in shared.values()]
 
 
 def test_an_edge_is_never_called_an_optimum(oahu):

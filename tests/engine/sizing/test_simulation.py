@@ -194,3 +194,48 @@ def test_skipping_long_nights_changes_nothing(measure, start_s):
     battery = Battery(1.3, rule.up_kw_s(10), rule.down_kw_s(10), round_trip=0.9)
     out, _, _, energies = naive.battery(list(values), 60, battery)
     assert_totals(sweep(record, 10, [battery], measure)[0], expected_scores(scene, out) | energies, 10)
+
+
+@pytest.mark.parametrize("step_s", [0.1, 1, 60])
+@pytest.mark.parametrize(("limit", "limit_down"), [(10, None), (30, 4), (4, 30)])
+def test_coasting_through_calm_stretches_changes_nothing(step_s, limit, limit_down):
+    rule = RampRule(limit=limit, limit_down=limit_down, measure="rolling")
+    limits = StepLimits.of(rule, 10, step_s)
+    # Swells whose slope passes each limit in turn; a dip to recover from; a dusk too dim to recharge in; a long night.
+    slopes = np.linspace(0, 1.5, 1500) * max(limits.rise, limits.fall) * np.sin(np.arange(1500) / 3)
+    swells = np.maximum(6 + np.cumsum(slopes), 0.1)
+    recovery, dusk = [*np.full(40, 2.0), *np.full(1300, 2.3)], np.maximum(0.3 - np.arange(900) * limits.fall / 9, 0.004)
+    values = np.concatenate([swells, recovery, [math.nan], dusk, np.zeros(2100), dusk[::-1], np.zeros(30), [9] * 700])
+    record = Record.from_values(values, "2024-05-01", step_s, "power")
+    kwh, rates = step_s / 3600, (rule.up_kw_s(10), rule.down_kw_s(10))
+    kinds = [
+        {"recharge_s": 300 * step_s},
+        {"recharge_s": 300 * step_s, "round_trip": 0.81, "rest_share": 0.4},
+        {"recharge_s": 40 * step_s, "power_kw": 0.2},
+    ]
+    for battery in (Battery(size * kwh, *rates, **kind) for kind in kinds for size in (3.3, 410)):
+        # Alone, since a group coasts only when all its batteries can.
+        (totals,) = sweep(record, 10, [battery])
+        out, _, _, energies = naive.battery(list(values), step_s, battery)
+        assert_totals(totals, expected_scores((record, 0, 10, rule), out) | energies, 10)
+
+
+@pytest.mark.parametrize("calm_steps", range(20, 28))
+def test_a_battery_whose_drift_overshoots_does_not_coast(calm_steps):
+    # It takes a jump, and gives it back with such losses that it must then charge again, faster than it can.
+    values = [*[5.0] * calm_steps, 5.3, *[5.5] * 30]
+    battery = Battery(1, 0.205, 0.205, power_kw=0.1, round_trip=0.01, recharge_s=1)
+    (totals,) = sweep(Record.from_values(values, "2024-05-01", 1, "power"), 10, [battery])
+    assert_totals(totals, naive.battery(values, 1, battery)[3], 10)
+
+
+@pytest.mark.parametrize("dusk", range(600, 1000, 50))
+def test_a_battery_rests_at_dusk_and_the_evening_does_not_reach_into_the_morning(dusk):
+    # The jump leaves it above its resting charge, so it is still discharging when the sun has faded.
+    evening, morning = [0.1, *np.linspace(3, 0, dusk)], np.linspace(0, 1, 200)
+    values = [*evening, *np.zeros(2000 - len(evening)), *morning]
+    record = Record.from_values(values, "2024-05-01 23:30", 1, "power")
+    battery = Battery(1, 0.02, 0.02, rest_share=0.5, recharge_s=36_000)
+    (days,) = sweep(record, 10, [battery], by_day=True)
+    assert_totals(days.summed(), naive.battery(values, 1, battery)[3], 10)
+    assert days["worst_fall"][0] > 0 == days["worst_fall"][1]
