@@ -220,11 +220,11 @@ def test_coasting_through_calm_stretches_changes_nothing(step_s, limit, limit_do
         assert_totals(totals, expected_scores((record, 0, 10, rule), out) | energies, 10)
 
 
-@pytest.mark.parametrize("calm_steps", range(20, 28))
-def test_a_battery_whose_drift_overshoots_does_not_coast(calm_steps):
+@pytest.mark.parametrize("climbing", range(2, 10))
+def test_a_battery_whose_drift_overshoots_does_not_coast(climbing):
     # It takes a jump, and gives it back with such losses that it must then charge again, faster than it can.
-    values = [*[5.0] * calm_steps, 5.3, *[5.5] * 30]
-    battery = Battery(1, 0.205, 0.205, power_kw=0.1, round_trip=0.01, recharge_s=1)
+    values = [*[5.0] * 20, *(5.22 + 0.205 * min(step, climbing) for step in range(40))]
+    battery = Battery(1, 0.205, 0.205, power_kw=0.02, round_trip=0.01, recharge_s=1)
     (totals,) = sweep(Record.from_values(values, "2024-05-01", 1, "power"), 10, [battery])
     assert_totals(totals, naive.battery(values, 1, battery)[3], 10)
 
