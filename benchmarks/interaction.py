@@ -20,16 +20,16 @@ from tests.browser.planner import Planner, chromium
 from tests.browser.servers import web_server
 
 _PRICE = "prices.battery_per_kwh"
+# It waits for events: looking on every frame would keep the browser drawing, on the cores that the server needs.
 _START_CLOCK = """box => {
     const slot = document.querySelector('.slot'), before = location.search;
-    let start, plotted;
-    box.addEventListener('input', () => (start = performance.now()), {once: true});
-    slot.querySelector('.js-plotly-plot').once('plotly_afterplot', () => (plotted = true));
-    window.waited = new Promise(done => {
-        const look = () => plotted && slot.dataset.address !== before && !slot.classList.contains('busy')
-            ? requestAnimationFrame(() => done(performance.now() - start)) : requestAnimationFrame(look);
-        look();
-    });
+    const typed = new Promise(done => box.addEventListener('input', () => done(performance.now()), {once: true}));
+    const plotted = new Promise(done => slot.querySelector('.js-plotly-plot').once('plotly_afterplot', done));
+    const filled = new Promise(done => new MutationObserver(
+        () => slot.dataset.address !== before && !slot.classList.contains('busy') && done()
+    ).observe(slot, {attributes: true}));
+    window.waited = Promise.all([typed, plotted, filled])
+        .then(([start]) => new Promise(done => requestAnimationFrame(() => done(performance.now() - start))));
 }"""
 
 

@@ -23,7 +23,7 @@ _RUNGS = (1, 1.2, 1.4, 1.7, 2, 2.3, 2.6, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
 _SPARSE_RUNGS = (1, 1.4, 2, 3, 4, 5, 6, 8)
 _LOWEST_DECADE, _HIGHEST_DECADE = -3, 2  # 0.36 seconds to 90 hours of rated power
 NEAR = 0.01
-_RUNGS_AHEAD = 5  # about half to twice the capacity
+_RUNGS_AHEAD = 4  # enough for a battery at about half or twice the price
 
 # A search yields the batteries that it wants simulated, and finds their totals in a shared dictionary when it goes on.
 _Search = Generator[list[Battery], None, "Curve"]
