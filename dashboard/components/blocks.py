@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 import dash_ag_grid as dag
-from dash import dcc, html
+from dash import dcc, html, remount
 from pydantic_core import to_json
 
 from dashboard import formats
@@ -118,7 +118,9 @@ def _chart(chart: Chart, synthetic: bool, path: str) -> html.Section:
     )
     method = Link(label="Method", path=f"/methods#{chart.method}")
     tools = [*(_save_button(kind, chart.title) for kind in ("png", "svg", "csv")), draw_link(method, "")]
-    body = [html.P(chart.reading, className="reading"), graph, dcc.Store({"role": "window", **identity})]
+    # A store that stayed would announce its last window again, and so bring back the figure of an earlier study.
+    window = remount(dcc.Store({"role": "window", **identity}))
+    body = [html.P(chart.reading, className="reading"), graph, window]
     download = {"data-download": f"/download{path}/{chart.download}.csv"} if chart.download else {}
     return _card(chart, synthetic, tools, body, **download)
 

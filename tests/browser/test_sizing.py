@@ -67,6 +67,19 @@ def test_the_worst_day_zooms_to_the_second_and_its_export_recounts(planner):
     planner.page.wait_for_function("plot => plot.data[0].x.length > 1000", arg=plot.element_handle())
 
 
+def test_a_zoomed_day_gives_way_to_the_next_day(planner):
+    planner.open("/sizing?data.start=2021-07-12&data.end=2021-07-18&tab=day&sizing.day=2021-07-13")
+    plot = planner.card("day").locator(".js-plotly-plot")
+    for day in ("2021-07-13", "2021-07-14"):
+        times = planner.traces("day")[0]["x"]
+        assert {time[:10] for time in times} == {day} and times[0] < f"{day}T08"
+        window = {"xaxis.range[0]": f"{day} 12:00:00", "xaxis.range[1]": f"{day} 12:05:00"}
+        plot.evaluate("(plot, window) => { Plotly.relayout(plot, window) }", window)
+        planner.page.wait_for_function("plot => plot.data[0].x.length < 400", arg=plot.element_handle())
+        # A zoom that came back would take a moment.
+        planner.follow("Next day").page.wait_for_timeout(1000)
+
+
 def test_the_page_and_the_command_agree_on_the_further_answers(planner, sunramp):
     flags = ["--from", "2021-07-12", "--to", "2021-07-18", "--preset", "utility", "--compliance", 99.5]
     result = sunramp("size", *flags, "--fit-limits", "5,7.5,10,15,20", "--forecast", "--firmness")
