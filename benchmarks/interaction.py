@@ -11,9 +11,7 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import urlencode
 
-import psutil
-
-from benchmarks.timing import best_seconds
+from benchmarks.timing import best_seconds, reporting_steal
 from dashboard.components.form import TYPING_MS
 from engine.sizing.presets import PRESETS
 from tests.browser.planner import Planner, chromium
@@ -47,8 +45,8 @@ def edits(planner: Planner, label: str, name: str, values: list[float], reading_
 
 def main() -> None:
     """Start with nothing cached and nothing compiled."""
-    with tempfile.TemporaryDirectory() as home, chromium() as browser:
-        start, _ = time.perf_counter(), psutil.cpu_times_percent()
+    with reporting_steal(), tempfile.TemporaryDirectory() as home, chromium() as browser:
+        start = time.perf_counter()
         with web_server(Path(home), NUMBA_CACHE_DIR=f"{home}/numba") as (url, _):
             print(f"Server answers after {time.perf_counter() - start:.1f} s")
             planner = Planner(browser, url)
@@ -60,8 +58,6 @@ def main() -> None:
             preset = best_seconds(partial(planner.open, f"/sizing?{urlencode(PRESETS['utility'].values)}"), 1)
             print(f"The 50 MW preset, with power sized too: {preset:.1f} s")
             edits(planner.open("/self-consumption"), "PV size", "use.pv_kw", [4, 5.5, 7, 8.5, 11, 12.5, 6, 9])
-    if hasattr(spent := psutil.cpu_times_percent(), "steal"):
-        print(f"The host of this virtual machine, if any, withheld {spent.steal:.0f} % of the cores' time")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from functools import partial
 import numba
 import numpy as np
 
-from benchmarks.timing import best_seconds, empty_home
+from benchmarks.timing import best_seconds, empty_home, reporting_steal
 from engine.compiled import on_all_cores, thread_count
 from engine.inputs import study_power
 from engine.series.record import Record
@@ -69,7 +69,8 @@ def against_plain_loop(year: Record) -> float:
     values = year.read()
     kernel_seconds(year.between(end="2021-01-02"), 10, BATTERIES[:1])
     plain_loop(values[:9], 1.0, math.inf, 1.0, LIMIT_KW_S)
-    swept, groups = kernel_seconds(year, 10, BATTERIES)
+    with reporting_steal():
+        swept, groups = kernel_seconds(year, 10, BATTERIES)
     start = time.perf_counter()
     plain = [plain_loop(values, battery.capacity_kwh, math.inf, 1.0, LIMIT_KW_S) for battery in BATTERIES]
     looped = time.perf_counter() - start

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
+
 
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """Return the shortest wall time of a few runs. Call the work once before, so that it is compiled."""
@@ -28,3 +30,12 @@ def empty_home() -> Iterator[Path]:
             yield Path(folder)
         finally:
             os.environ["SUNRAMP_HOME"] = before
+
+
+@contextmanager
+def reporting_steal() -> Iterator[None]:
+    """Print the share of the cores' time that a virtual machine's host gave to others, where the system tells."""
+    psutil.cpu_times_percent()
+    yield
+    if hasattr(spent := psutil.cpu_times_percent(), "steal"):
+        print(f"Withheld by the machine's host: {spent.steal:.0f} % of the cores' time")
