@@ -2,7 +2,7 @@
 (function () {
   const clientside = (window.dash_clientside = window.dash_clientside || {});
   const sunramp = (clientside.sunramp = clientside.sunramp || {});
-  // A request is answered within two seconds. One that is not was lost, as when the server restarts.
+  // A request is answered within a few seconds. One that is not was lost, as when the server restarts.
   const LOST_AFTER_MS = 8000;
   const RETRY_MS = 2000;
   // The server builds one view at a time, so a quick answer goes first, and is drawn while its tab is built.
