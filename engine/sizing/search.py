@@ -79,7 +79,7 @@ def ladder(rated_kw: float, *decades: int) -> list[float]:
 
 
 def search(*cases: Case, horizon_s: float = 0.0, riders: BaselineRuns | None = None) -> list[Curve]:
-    """Return each case's curve. The cases share a record, and their batteries and `riders` each pass over it."""
+    """Return each case's curve. The cases have one record, and their batteries and `riders` share its passes."""
     totals: dict[Battery, Totals] = {}
     searches = dict(enumerate(_search(case, horizon_s, totals) for case in cases))
     curves: dict[int, Curve] = {}
