@@ -1,4 +1,4 @@
-"""The routes beside Dash's own: health, full-resolution downloads, and small uploads."""
+"""The routes beside Dash's own: health, the icon, full-resolution downloads, and small uploads."""
 
 import itertools
 from contextlib import ExitStack
@@ -7,6 +7,7 @@ import flask
 
 from dashboard.csv_text import csv_pieces
 from dashboard.pages import study_pages
+from dashboard.paths import ASSETS
 from dashboard.serving import in_request
 from engine.errors import InputError
 from engine.series import store
@@ -24,6 +25,12 @@ def _refuse(error: InputError) -> flask.Response:
 def health() -> flask.Response:
     """Say that the server is up."""
     return flask.Response("ok\n", mimetype="text/plain")
+
+
+@routes.get("/favicon.ico")
+def icon() -> flask.Response:
+    """Send the logo. Browsers ask for this unbidden, and Dash would answer with the whole page and its cookie."""
+    return flask.send_file(ASSETS / "icons" / "logo.svg")
 
 
 @routes.get("/download/<path>/<name>.csv")

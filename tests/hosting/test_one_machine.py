@@ -48,6 +48,8 @@ def test_the_password_covers_every_route_but_the_health_check(tmp_path):
             assert stranger.request(method, address).status == 401
         assert stranger.request("GET", "/healthz").status == 200
         assert planner.request("GET", "/_dash-layout").headers["Content-Encoding"] == "gzip"
+        icon = planner.request("GET", "/favicon.ico")
+        assert icon.headers["Content-Type"].startswith("image/") and "Set-Cookie" not in icon.headers
         script = "/_dash-component-suites/dash/dcc/async-graph.js"
         packed, plain = (planner.request("GET", script, None, {"Accept-Encoding": way}) for way in ("gzip", "identity"))
         assert packed.body == plain.body and int(packed.headers["Content-Length"]) < len(plain.body)
