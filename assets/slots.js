@@ -5,7 +5,7 @@
   // A request is answered within a few seconds. One that is not was lost, as when the server restarts.
   const LOST_AFTER_MS = 8000;
   const RETRY_MS = 2000;
-  // The server builds one view at a time, so a quick answer goes first, and is drawn while its tab is built.
+  // Two views built at once slow each other, so a quick answer goes first, and is drawn while its tab is built.
   const ANSWER_FIRST_MS = 100;
   const slots = new Map(); // element -> {element, ask, address, state, error, behind, replied}
 

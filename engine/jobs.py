@@ -38,6 +38,10 @@ class Status:
     result: Any = None
     error: InputError | None = None
 
+    def words(self, otherwise: str) -> str:
+        """Return what to tell someone who waits: the place in the queue, or what the job is doing."""
+        return f"Waiting, number {self.position} in the queue" if self.state == "queued" else self.label or otherwise
+
 
 class Jobs(Protocol):
     """The interface to whatever runs the jobs."""

@@ -16,7 +16,7 @@ def slot(path: str, part: str, *, brief: bool = False) -> html.Div:
         [html.Div(className="status", role="status"), html.Div(id=f"body-{watcher}", className="body")],
         id=f"slot-{watcher}",
         className="slot busy",
-        **{"data-part": part, "data-page": path, "data-wanted": json.dumps(wanted)},
+        **{"data-part": part, "data-wanted": json.dumps(wanted)},
     )
 
 

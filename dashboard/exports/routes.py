@@ -108,8 +108,7 @@ def _body(shape: type[Shape]) -> Shape:
 def _unfinished(status: Status) -> flask.Response:
     if status.error:
         raise status.error
-    words = f"Waiting, number {status.position} in the queue" if status.state == "queued" else status.label
-    return flask.make_response({"fraction": status.fraction, "words": words or "Working"}, 202)
+    return flask.make_response({"fraction": status.fraction, "words": status.words("Working")}, 202)
 
 
 def _download(body: bytes | Iterable[bytes], name: str, media_type: str) -> flask.Response:

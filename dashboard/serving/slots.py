@@ -62,5 +62,4 @@ def _reply(page: Page, ask: _Ask) -> dict[str, Any]:
         if page.ahead and part == ANSWER and not ask.brief:
             jobs().when_idle(work_ahead, [page.path, ask.query])
         return {"body": draw_view(status.result.brief() if ask.brief else status.result, page.path)}
-    words = f"Waiting, number {status.position} in the queue" if status.state == "queued" else status.label
-    return {"pending": True, "words": words or "Computing", "fraction": status.fraction}
+    return {"pending": True, "words": status.words("Computing"), "fraction": status.fraction}

@@ -54,8 +54,7 @@ def read(upload_id: str) -> dict[str, Any]:
     if status.error:
         return {"refused": str(status.error)}
     if status.state != "done":
-        waiting = f"Waiting, number {status.position} in the queue" if status.state == "queued" else "Reading"
-        return {"pending": status.label or waiting, "fraction": status.fraction}
+        return {"pending": status.words("Reading"), "fraction": status.fraction}
     outcome = incoming.Outcome.model_validate(status.result)
     if outcome.error or not outcome.dataset:
         return {"refused": outcome.error} if outcome.final and not outcome.dataset else {}

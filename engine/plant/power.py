@@ -119,6 +119,7 @@ def _converted(light: Record, plant: Plant, air: Record | None) -> Record:
 def _scaled(record: Record, scale: float) -> Record:
     def source(lo: int, hi: int) -> Floats:
         values = record.read(lo, hi)
+        # `np.maximum` with a scalar takes twice as long.
         return np.multiply(np.clip(values, 0, math.inf, out=values), scale, out=values)
 
     return record.derive(("plant power", scale), source, quantity="power")

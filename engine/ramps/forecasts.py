@@ -24,7 +24,7 @@ def with_surroundings(power: Record, chunk: Chunk, steps: int) -> Floats:
 def perfect_ceiling(power_kw: Floats, fall_kw: float, steps: int) -> Floats:
     """Return the lowest `power[t + k] + k * fall_kw` for k from 1 to `steps`, or infinity where no sample follows."""
     ceiling, start = np.empty(power_kw.size), 0
-    ceiling[:] = math.inf
+    ceiling[:] = math.inf  # `np.full` takes longer to compile
     for end in range(power_kw.size + 1):
         if end == power_kw.size or math.isnan(power_kw[end]):
             if end - start > 1:

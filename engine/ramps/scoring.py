@@ -10,7 +10,7 @@ from engine.compiled import kernel
 from engine.ramps.rule import TOLERANCE, RampRule
 from engine.units import SECONDS_PER_HOUR, Floats, Ints
 
-_BLOCK = 65
+_BLOCK = 65  # the 64 steps within it fill whole vectors
 _ROUNDING = 1e-7  # as a share of the tolerance
 
 

@@ -58,12 +58,16 @@ def simulate_baselines(power: Record, rated_kw: float, rule: RampRule) -> dict[S
 
 def run_baselines(power: Record, rated_kw: float, rule: RampRule, baselines: Sequence[Baseline]) -> list[Totals]:
     """Return each baseline's totals for each day. Those not in the cache share one pass over the record."""
-    with cache.one_at_a_time(cache.key_of("baselines", power, float(rated_kw), rule)):
+    with cache.one_at_a_time(_shared_key(power, rated_kw, rule)):
         runs = BaselineRuns(power, rated_kw, rule, baselines)
         if runs.waiting:
             stream(map(runs.calls, power.chunks("Simulating the strategies without a battery")))
             runs.finish()
     return [runs.found[baseline] for baseline in baselines]
+
+
+def _shared_key(power: Record, rated_kw: float, rule: RampRule) -> str:
+    return cache.key_of("baseline", power, StepLimits.of(rule, rated_kw, power.step_s), rule.measure or "rolling")
 
 
 class BaselineRuns:
@@ -72,7 +76,7 @@ class BaselineRuns:
     def __init__(self, power: Record, rated_kw: float, rule: RampRule, baselines: Sequence[Baseline]) -> None:
         self._power, self._limits = power, StepLimits.of(rule, rated_kw, power.step_s)
         self._measure, self._highest_kw = rule.measure or "rolling", 0.0
-        self._key = cache.key_of("baseline", power, self._limits, self._measure)
+        self._key = _shared_key(power, rated_kw, rule)
         self.found = {baseline: cache.load(f"{self._key}/{baseline}") for baseline in baselines}
         self.waiting = {each: _Run(each, power, self._limits, rule) for each in baselines if self.found[each] is None}
 
