@@ -14,12 +14,11 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.runtime.lazy import cached_property
+from engine.sky.places.coordinates import metres_per_degree
 from engine.units import Floats
 
 Block = tuple[Floats, ...]  # the outer ring, then any holes; each is rows of east and north, closed
 
-_EQUATOR_RADIUS_M = 6_378_137.0  # WGS 84
-_ECCENTRICITY_SQUARED = 0.00669437999014
 _WIDEST_M = 100_000
 _MOST_CORNERS = 20_000
 _MOST_UNZIPPED_BYTES = 20 * 2**20
@@ -166,12 +165,10 @@ def _projected(blocks: list[Block], name: str) -> list[Block]:
         raise InputError(
             f"The corners in {name} are not longitude and latitude, in that order. Export it in WGS 84 (EPSG:4326)."
         )
-    latitude = np.radians((corners[:, 1].min() + corners[:, 1].max()) / 2)
-    squeeze = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
-    radii_m = _EQUATOR_RADIUS_M / np.sqrt(squeeze) * np.array([np.cos(latitude), (1 - _ECCENTRICITY_SQUARED) / squeeze])
+    degree_m = metres_per_degree((corners[:, 1].min() + corners[:, 1].max()) / 2)
 
     def metres(ring: Floats) -> Floats:
-        return np.radians((ring - corners[0] + 180) % 360 - 180) * radii_m
+        return ((ring - corners[0] + 180) % 360 - 180) * degree_m
 
     return _centred([tuple(map(metres, block)) for block in blocks], name)
 

@@ -24,17 +24,16 @@ from engine.reading.rows.spool import Spool
 from engine.reading.rows.undated import ask_for_dates
 from engine.reading.survey import Preview, survey
 from engine.reading.tables.positions import Positions, read_positions
+from engine.reading.times.stamps import NS_PER_HOUR
 from engine.reading.words.vocabulary import plain
 from engine.runtime import progress
 from engine.series.dataset import Dataset
 from engine.series.quality import assess, quality_notes
 from engine.series.record import Site
 from engine.sky.timing import clock_warning
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR
 
 File = Source | Path | str
 Chooser = Callable[[Sequence[str]], Sequence[str]]
-_HOUR_NS = SECONDS_PER_HOUR * NS_PER_SECOND
 
 
 def read_files(
@@ -160,7 +159,7 @@ def _assessed(dataset: Dataset, notes: Notes) -> Dataset:
         )
     elif info.tz_assumed:
         notes.remarks.append("The stamps name no time zone, so they are kept as written. Set it to place them exactly.")
-    if warning := clock_warning(record, quality, (info.start_ns - record.start_ns) / _HOUR_NS):
+    if warning := clock_warning(record, quality, (info.start_ns - record.start_ns) / NS_PER_HOUR):
         notes.warnings.append(warning)
     warnings, remarks = quality_notes(record, quality)
     notes.warnings += warnings

@@ -181,8 +181,8 @@ def sun_warning(record: Record, quality: Quality, moved_h: float = 0.0) -> str |
     noon_h = 12 - (record.site.longitude / 15 if record.site else own_h)
     late_h = (middle_h - moved_h - noon_h + 12) % 24 - 12
     if quality.noon_h is None:
-        wrong = record.site is not None and record.quantity != "power" and quality.peak > 200
-        wrong = wrong and record.site is not None and abs(late_h) > _half_day_h(record, record.site.latitude) + 0.5
+        bright = record.quantity != "power" and quality.peak > 200
+        wrong = bright and record.site is not None and abs(late_h) > _half_day_h(record, record.site.latitude) + 0.5
     else:
         wrong = abs(late_h) > (3 if record.site is None else 1.5 if record.quantity == "ghi" else 2)
     if not wrong:

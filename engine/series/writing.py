@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -38,15 +39,21 @@ def write_record(record: Record, path: Path) -> int:
     check_destination(path)
     heading = f"{record.quantity}{'_synthetic' if record.synthetic else ''} ({UNITS[record.quantity]})"
     heading = heading.replace("²", "2").replace("°", "deg ")
+    with whole_or_nothing(path) as draft:
+        return (_write_parquet if draft.suffix == ".parquet" else _write_csv)(record, heading, draft)
+
+
+@contextmanager
+def whole_or_nothing(path: Path) -> Iterator[Path]:
+    """Yield a draft to write, with the file's ending in lower case. It becomes the file if all goes well."""
     draft = path.with_name(f".{secrets.token_hex(4)}-{path.name.lower()}")
     try:
-        rows = (_write_parquet if draft.suffix == ".parquet" else _write_csv)(record, heading, draft)
+        yield draft
         draft.replace(path)
     except OSError as error:
         raise InputError(f"{path} could not be written: {error.strerror or error}") from None
     finally:
         draft.unlink(missing_ok=True)
-    return rows
 
 
 def _times(record: Record, indices: ArrayLike) -> pd.DatetimeIndex:

@@ -139,12 +139,10 @@ def mean_height(grid: Record, site: Site, lo: int, hi: int) -> Floats:
 
 def clear_sky_ghi(record: Record) -> Record:
     """Return the global horizontal irradiance under a cloudless sky, as means over the record's intervals."""
-    return sky_record(record, "clear-sky GHI", lambda sky: sky.clear["ghi"])
+    site, name = site_of(record), "clear-sky GHI"
 
-
-def sky_record(record: Record, name: str, irradiance: Callable[[Sky], Floats]) -> Record:
-    """Return a smooth function of the sky, which `name` identifies, as means over the record's intervals."""
-    site = site_of(record)
+    def irradiance(sky: Sky) -> Floats:
+        return sky.clear["ghi"]
 
     def means(lo: int, hi: int) -> Floats:
         points = points_s(record, lo, hi)

@@ -60,7 +60,7 @@ def sum_of(group: Sequence[Channel], name: str = "", take_turns: bool = False) -
 
 
 def _sums_of_parts(single: Sequence[Channel], taken: Collection[str]) -> Iterator[Channel]:
-    groups: dict[tuple[object, ...], list[Channel]] = {}
+    groups: dict[tuple[str, bool, str, str | None], list[Channel]] = {}
     for channel in single:
         meaning = channel.meaning
         if not meaning.unusable and meaning.quantity in ("power", None) and (found := _without_part(channel)):
@@ -73,13 +73,10 @@ def _sums_of_parts(single: Sequence[Channel], taken: Collection[str]) -> Iterato
             continue
         shared = " ".join(word for word in group[0].name.split() if all(word in each.name.split() for each in group))
         clear = (
-            stem
-            and len(shared) > 3
-            and shared not in taken
-            and set(str(stem).split()) <= set(split_words(shared).split())
+            stem and len(shared) > 3 and shared not in taken and set(stem.split()) <= set(split_words(shared).split())
         )
-        total = sum_of(group, shared if clear and shared.count("(") == shared.count(")") else "", bool(take_turns))
-        lesser = bool(measures.SECOND_CHOICE.search(spelled(str(stem))))
+        total = sum_of(group, shared if clear and shared.count("(") == shared.count(")") else "", take_turns)
+        lesser = bool(measures.SECOND_CHOICE.search(spelled(stem)))
         yield dataclasses.replace(total, meaning=dataclasses.replace(total.meaning, second_choice=lesser))
 
 

@@ -13,13 +13,12 @@ from engine.reading.rows.codes import CODES
 from engine.reading.tables.cells import decimal_evidence
 from engine.reading.tables.numbers import to_numbers
 from engine.reading.times.row_times import Calendar, row_times
-from engine.reading.times.stamps import NS_PER_DAY, ORDERS
+from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR, ORDERS
 from engine.reading.words.units import Unit
 from engine.runtime import progress
 from engine.runtime.lazy import cached_property
 from engine.units import Floats, Ints
 
-_HOUR_NS = NS_PER_DAY // 24
 _MOST_BATCHES = 4
 _MOST_VALUES = 2_000_000  # of all series together
 _SKETCH_POINTS, _SKETCH_DAYS = 144, 3
@@ -51,7 +50,7 @@ class Profile:
 
     @property
     def _covers_a_day(self) -> bool:
-        return bool(self.times.size and np.ptp(self.times) >= 20 * _HOUR_NS)
+        return bool(self.times.size and np.ptp(self.times) >= 20 * NS_PER_HOUR)
 
     @cached_property
     def climbs(self) -> bool:
@@ -79,7 +78,7 @@ class Profile:
         if self.climbs and (self.is_amount or self._covers_a_day):
             values = np.maximum(np.diff(values, append=np.nan), 0)
         if self.is_amount and (gaps := np.abs(np.diff(self.times))).any():
-            values = values * _HOUR_NS / np.median(gaps[gaps > 0])
+            values = values * NS_PER_HOUR / np.median(gaps[gaps > 0])
         sizes = np.abs(np.nan_to_num(values))
         return np.minimum(sizes, 2 * np.quantile(sizes[sizes > 0], 0.9, method="lower")) if sizes.any() else sizes
 
@@ -93,7 +92,7 @@ class Profile:
         """Return whether the mean day is one hump between nights of nothing, or None if the rows cannot tell."""
         if not self._covers_a_day or not self.flow.any():
             return None
-        hours = self.times % NS_PER_DAY // _HOUR_NS
+        hours = self.times % NS_PER_DAY // NS_PER_HOUR
         day = np.bincount(hours, self.flow, 24) / np.maximum(np.bincount(hours, minlength=24), 1)
         lit = day > _DARK * day.max()
         if lit.sum() > 21:

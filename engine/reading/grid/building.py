@@ -23,14 +23,14 @@ from engine.reading.rows.staging import Run, Staging
 from engine.reading.rows.undated import close_days, date_rows, join_typical_year
 from engine.reading.tables.positions import Positions
 from engine.reading.times.date_order import find_calendar
+from engine.reading.times.stamps import NS_PER_HOUR
 from engine.reading.words.vocabulary import plain
 from engine.runtime import progress
 from engine.series.dataset import Column, DatasetInfo, Understood
 from engine.series.record import Site
 from engine.series.zones import zone
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR
+from engine.units import NS_PER_SECOND
 
-_HOUR_NS = SECONDS_PER_HOUR * NS_PER_SECOND
 _ALWAYS_ALLOWED_VALUES = 100_000_000
 
 
@@ -132,13 +132,13 @@ class Builder:
                 "Stamps are taken to end their intervals, since they run from one step after midnight to midnight."
             )
             return "end"
-        if 2 * (first - first.normalize()).value == step == 2 * (last.ceil("D") - last).value >= _HOUR_NS // 6:
+        if 2 * (first - first.normalize()).value == step == 2 * (last.ceil("D") - last).value >= NS_PER_HOUR // 6:
             self.notes.remarks.append(
                 "Stamps are taken to mark the middle of their intervals, since they begin half a step after midnight "
                 "and stop half a step before it."
             )
             return "middle"
-        if step >= _HOUR_NS // 12:
+        if step >= NS_PER_HOUR // 12:
             self.notes.remarks.append("Stamps are taken to start their intervals; the file does not say.")
         return "start"
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.reading.rows.spool import Rows
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR, Floats, Ints
+from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
+from engine.units import NS_PER_SECOND, Floats, Ints
 
 MARGIN_ROWS = 64
-_HOUR_NS = SECONDS_PER_HOUR * NS_PER_SECOND
 _USUAL_STEPS_S = (
     0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180,
     300, 360, 600, 900, 1200, 1800, 3600, 7200, 10_800, 21_600, 86_400,
@@ -118,7 +118,7 @@ def find_cadence(gaps: Gaps) -> Cadence:
     median = gaps.quantile(0.5)
     exact = gaps.share(gaps.sizes == median) >= 0.9 and median % 1_000_000 == 0
     usual = max(median if exact and median % NS_PER_SECOND == 0 else int(_usual(np.array([median]))[0]), _USUAL[0])
-    others = (step for step in gaps.in_runs if _USUAL[0] <= step <= _HOUR_NS and abs(step - usual) > _JITTER * usual)
+    others = (step for step in gaps.in_runs if _USUAL[0] <= step <= NS_PER_HOUR and abs(step - usual) > _JITTER * usual)
     steps = sorted({int(usual), *others})
     at_a_step = np.logical_or.reduce([np.abs(gaps.sizes - step) <= _JITTER * step for step in steps[:20]])
     multiples = np.maximum(np.round(gaps.sizes / usual), 1)
@@ -133,7 +133,7 @@ def find_cadence(gaps: Gaps) -> Cadence:
 
 def _irregular(gaps: Gaps) -> Cadence:
     median, short, long = gaps.quantile(0.5), gaps.quantile(0.02), gaps.quantile(0.98)
-    time = np.cumsum(np.where(gaps.sizes <= 6 * _HOUR_NS, gaps.sizes * gaps.counts.astype(float), 0))
+    time = np.cumsum(np.where(gaps.sizes <= 6 * NS_PER_HOUR, gaps.sizes * gaps.counts.astype(float), 0))
     if long <= 5 * 60 * NS_PER_SECOND and short <= 5 * NS_PER_SECOND and long >= 20 * short:
         step = NS_PER_SECOND  # a logger that writes when the value moves
     else:
@@ -143,10 +143,10 @@ def _irregular(gaps: Gaps) -> Cadence:
     # Such loggers also write at a fixed interval when nothing moves. Silence for longer than that is a gap.
     beats, groups = np.unique(_usual(gaps.sizes), return_inverse=True)
     counts = np.bincount(groups, gaps.counts)
-    heartbeat = beats[(counts >= max(5, gaps.counts.sum() / 2000)) & (beats <= _HOUR_NS) & np.isin(beats, _USUAL)].max(
-        initial=0
-    )
-    return Cadence(step, hold_ns=int(max(1.5 * heartbeat, 3 * min(gaps.quantile(0.9), _HOUR_NS), 3 * step)))
+    heartbeat = beats[
+        (counts >= max(5, gaps.counts.sum() / 2000)) & (beats <= NS_PER_HOUR) & np.isin(beats, _USUAL)
+    ].max(initial=0)
+    return Cadence(step, hold_ns=int(max(1.5 * heartbeat, 3 * min(gaps.quantile(0.9), NS_PER_HOUR), 3 * step)))
 
 
 def held_on_change(cadence: Cadence, gaps: Gaps, values: Floats, said: bool) -> Cadence | None:
@@ -154,7 +154,7 @@ def held_on_change(cadence: Cadence, gaps: Gaps, values: Floats, said: bool) -> 
 
     Unless the file has `said` so, it takes bursts of rows at all paces that never repeat a value, and several silences.
     """
-    longest = 24 * _HOUR_NS if said else 6 * _HOUR_NS
+    longest = NS_PER_DAY if said else 6 * NS_PER_HOUR
     silent = (gaps.sizes > (cadence.hold_ns or 1.5 * cadence.steps_ns[-1])) & (gaps.sizes <= longest)
     if not silent.any():
         return None

@@ -15,12 +15,12 @@ from engine.reading.grid.series import Series, widest_gap
 from engine.reading.notes import Notes, counted, duration_text, time_text
 from engine.reading.options import Question, ReadOptions
 from engine.reading.rows.spool import Rows, Window
+from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
 from engine.series.record import SIGNED, UNITS
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR, Floats, Ints
+from engine.units import NS_PER_SECOND, Floats, Ints
 
 # Cloud edges lift irradiance to about 1,900 W/m², and a pyranometer reads some tens below zero at night.
 _POSSIBLE = dict.fromkeys(("ghi", "poa", "dhi", "dni"), (-100.0, 2200.0)) | {"temp_air": (-90.0, 65.0)}
-_HOUR_NS = SECONDS_PER_HOUR * NS_PER_SECOND
 _DARK_W_M2 = 6  # above the 1.5 of kW/m² and the 4.5 of MJ/m² in an hour
 _ALWAYS_ALLOWED_SAMPLES = 40_000_000
 _MOST_SAMPLES_A_ROW = 200
@@ -77,7 +77,7 @@ def _intervals(series: Series, stamps: str, written: Written) -> Iterator[tuple[
     """Yield intervals with their mean value."""
     for window in series.rows.windows(counters.MARGIN_ROWS if series.form == "counter" else cadence.MARGIN_ROWS):
         starts, ends, values = _own_intervals(series, window, stamps, written)
-        yield starts, ends, values if series.form == "mean" else values * (_HOUR_NS / (ends - starts))
+        yield starts, ends, values if series.form == "mean" else values * (NS_PER_HOUR / (ends - starts))
 
 
 def _own_intervals(series: Series, window: Window, stamps: str, written: Written) -> tuple[Ints, Ints, Floats]:
@@ -141,7 +141,7 @@ def check_column(series: Series, grid: Grid, written: Written, options: ReadOpti
         )
     if not written.samples:
         raise InputError(f"The column {name!r} holds no values. Choose another column.", field="column")
-    whole_day = grid.length * grid.step_ns > 10 * _HOUR_NS and written.positive > written.negative
+    whole_day = grid.length * grid.step_ns > 10 * NS_PER_HOUR and written.positive > written.negative
     if (
         meaning.role == "pv"
         and meaning.quantity != "power"
@@ -190,7 +190,7 @@ def describe_column(series: Series, written: Written, options: ReadOptions, note
         )
     if not written.positive and not written.negative:
         notes.warnings.append(f"{name} is zero throughout. Is it the right column?")
-    days = (series.span[1] - series.span[0]) / (24 * _HOUR_NS)
+    days = (series.span[1] - series.span[0]) / NS_PER_DAY
     if (
         meaning.role == "pv"
         and meaning.quantity != "power"

@@ -9,9 +9,10 @@ from engine.reading.notes import Notes, counted
 from engine.reading.rows.spool import Spool
 from engine.reading.rows.staging import Run
 from engine.reading.times.clock_changes import CHANGING_ZONES, offsets_ns, standard_offset_ns, to_utc, zones_shown
+from engine.reading.times.stamps import NS_PER_HOUR
 from engine.series.record import Site
 from engine.series.zones import offset_name, zone
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR
+from engine.units import NS_PER_SECOND
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def _zone_of_changes(
         return None
 
     def hours(name: str) -> float:
-        return standard_offset_ns(name) / NS_PER_SECOND / SECONDS_PER_HOUR
+        return standard_offset_ns(name) / NS_PER_HOUR
 
     near_h = hours(said) if said else site.longitude / 15 if site else hours(shown[0])
     name = min(shown, key=lambda each: abs(hours(each) - near_h))

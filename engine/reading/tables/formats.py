@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -154,4 +154,4 @@ def named_format_table(source: Source, encoding: str, lines: Sequence[str], fold
         detail = str(error).splitlines()[0][:120] if str(error) else "a part is missing"
         raise InputError(f"{source.name} opens like the {known.name} format but does not follow it: {detail}") from None
     units = ["", *("°C" if _AIR in name else "W/m²" for name in columns)]
-    return TypedTable.of(source.name, data, Hints(**{**vars(hints), "format": known.name}), units)
+    return TypedTable.of(source.name, data, replace(hints, format=known.name), units)

@@ -1,4 +1,4 @@
-"""From a plain file to the tables in it."""
+"""From a plain file to the table in it."""
 
 import dataclasses
 from collections.abc import Iterator, Sequence
@@ -36,8 +36,8 @@ def open_table(source: Source, options: ReadOptions, folder: Path) -> Table:
         return table
     layout = find_layout(lines, source.name, options.decimal)
     text_table = TextTable(
-        source.name, layout.headers, layout.sample[:SAMPLE_ROWS], hints_from_titles(layout.titles), source.optional,
-        max(source.path.stat().st_size, 1), source=source, encoding=encoding,
+        source.name, layout.headers, layout.sample[:SAMPLE_ROWS], hints_from_titles(layout.titles),
+        size=max(source.path.stat().st_size, 1), source=source, encoding=encoding,
         layout=dataclasses.replace(layout, headers=[], titles=[], sample=[]),
     )  # fmt: skip
     return as_time_rows(text_table)
@@ -62,5 +62,5 @@ def _parquet_table(source: Source) -> Table:
         raise InputError(f"{source.name} holds no rows.")
     return TypedTable(
         source.name, distinct_headers(map(Header, first.schema.names)), sample_of(first), Hints("Parquet"),
-        source.optional, source.path.stat().st_size, read, parquet.read_metadata(source.path).num_rows,
+        size=source.path.stat().st_size, read=read, length=parquet.read_metadata(source.path).num_rows,
     )  # fmt: skip

@@ -1,6 +1,5 @@
 """The file that says where the sensors of a network stand."""
 
-import math
 import re
 from dataclasses import dataclass
 
@@ -12,12 +11,12 @@ from engine.reading.tables.cells import SPACES, parse_number
 from engine.reading.tables.layout import Row, split_rows
 from engine.reading.words.vocabulary import TIME_NAME, plain
 from engine.series.record import Site
+from engine.sky.places.coordinates import metres_per_degree
 
 _AXES = {
     "degrees": (r"(lon|long|lng|longitude|langengrad)\b", r"(lat|latitude|breitengrad)\b"),
     "metres": (r"(utm )?(east|easting|x|e)( m| utm)?$", r"(utm )?(north|northing|y|n)( m| utm)?$"),
 }
-_EQUATOR_RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84
 
 
 @dataclass(frozen=True)
@@ -81,8 +80,6 @@ def _projected(file: str, points: dict[str, tuple[float, float]]) -> Positions:
     first = next(iter(points.values()))[0]
     unwrapped = {name: (first + (lon - first + 180) % 360 - 180, lat) for name, (lon, lat) in points.items()}
     lon0, lat0 = (sum(axis) / len(points) for axis in zip(*unwrapped.values(), strict=True))
-    curvature = 1 - _ECCENTRICITY_SQUARED * math.sin(math.radians(lat0)) ** 2
-    east_m = math.radians(_EQUATOR_RADIUS_M / curvature**0.5 * math.cos(math.radians(lat0)))
-    north_m = math.radians(_EQUATOR_RADIUS_M * (1 - _ECCENTRICITY_SQUARED) / curvature**1.5)
+    east_m, north_m = metres_per_degree(lat0)
     metres = {name: ((lon - lon0) * east_m, (lat - lat0) * north_m) for name, (lon, lat) in unwrapped.items()}
     return Positions(file, metres, Site(round(lat0, 5), round((lon0 + 180) % 360 - 180, 5)))

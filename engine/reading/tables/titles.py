@@ -41,19 +41,19 @@ def checked_site(latitude: float, longitude: float) -> Site | None:
     return Site(float(latitude), float(longitude)) if abs(latitude) <= 90 and abs(longitude) <= 180 else None
 
 
-def hints_from_titles(titles: Sequence[Sequence[str]], header_rows: int = 1) -> Hints:
-    """Return what the rows above the data say. The last `header_rows` of them name the columns."""
+def hints_from_titles(titles: Sequence[Sequence[str]]) -> Hints:
+    """Return what the rows above the data say. The last of them names the columns."""
     text = "\n".join(" ".join(filter(None, row)) for row in titles).lower()
     name, stamps, typical = next(
         (facts for pattern, facts in _FORMATS.items() if re.search(pattern, text, re.MULTILINE)), ("", None, False)
     )
-    facts = list(_facts(titles[: max(len(titles) - header_rows, 0)]))
+    above = titles[:-1]
+    facts = list(_facts(above))
     site, tz = _site(facts), _zone(facts)
-    stamps = stamps or _stamps(titles[: max(len(titles) - header_rows, 0)])
+    stamps = stamps or _stamps(above)
     if name in ("TMY3", "SolarAnywhere"):
         site, tz = _tmy3_station(titles)
     unit = next((value for key, value in facts if UNIT_COLUMN.search(key) and parse_unit(value)), "")
-    above = titles[: max(len(titles) - header_rows, 0)]
     legend = _legend(above, {cell.lstrip("# ") for row in titles[-3:] for cell in row})
     unit = unit or _common_unit(above, legend)
     if name == "PVGIS":  # its legend, below the data, gives the power P in W

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from engine.reading.rows.spool import Spool, Times
-from engine.reading.times.stamps import NS_PER_DAY
+from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
 from engine.series.zones import zone
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR, Ints
+from engine.units import Ints
 
 # One zone for each usual rule and offset. Where the stamps fit several, the first is taken.
 CHANGING_ZONES = (
@@ -18,7 +18,6 @@ CHANGING_ZONES = (
     "America/Los_Angeles", "America/Anchorage", "America/Halifax", "Australia/Sydney", "Australia/Adelaide",
     "Pacific/Auckland", "America/Santiago", "Asia/Jerusalem",
 )  # fmt: skip
-_HOUR_NS = SECONDS_PER_HOUR * NS_PER_SECOND
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def changes_between(tz: dt.tzinfo, low: int, high: int) -> tuple[int, list[Chang
     offsets = offsets_ns(tz, days)
     changes = []
     for day in np.flatnonzero(np.diff(offsets)):
-        quarters = days[day] + np.arange(97) * (_HOUR_NS // 4)
+        quarters = days[day] + np.arange(97) * (NS_PER_HOUR // 4)
         at = quarters[np.argmax(offsets_ns(tz, quarters) != offsets[day])]
         changes.append(Change(int(at), int(offsets[day]), int(offsets[day + 1])))
     return int(offsets[0]), changes
@@ -81,7 +80,9 @@ def zones_shown(parts: Sequence[Times], spool: Spool) -> list[str]:
     scores = {}
     for name in CHANGING_ZONES:
         changes = changes_between(zone(name), *_span(parts))[1]
-        near = (np.concatenate(_between(parts, spool, c.low - 3 * _HOUR_NS, c.high + 3 * _HOUR_NS)) for c in changes)
+        near = (
+            np.concatenate(_between(parts, spool, c.low - 3 * NS_PER_HOUR, c.high + 3 * NS_PER_HOUR)) for c in changes
+        )
         verdicts = [_verdict(change, stamps) for change, stamps in zip(changes, near, strict=True)]
         scores[name] = sum(verdicts) if min(verdicts, default=0) >= 0 else 0
     return [name for name, score in scores.items() if score == max(scores.values()) > 0]
@@ -90,7 +91,7 @@ def zones_shown(parts: Sequence[Times], spool: Spool) -> list[str]:
 def _verdict(change: Change, stamps: Ints) -> int:
     """Return 2 if stamps show a change, 1 if they do as ends of intervals, -1 if they deny it, and 0 otherwise."""
     distinct, counts = np.unique(stamps, return_counts=True)
-    if len(distinct) < 3 or (step := np.median(np.diff(distinct))) > _HOUR_NS * 1.5:
+    if len(distinct) < 3 or (step := np.median(np.diff(distinct))) > NS_PER_HOUR * 1.5:
         return 0
     as_starts = (distinct >= change.low) & (distinct < change.high)
     as_ends = (distinct > change.low) & (distinct <= change.high)

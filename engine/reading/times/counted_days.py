@@ -10,12 +10,9 @@ from engine.reading.tables.numbers import to_numbers
 from engine.reading.tables.table import Table
 from engine.reading.times.clock_changes import CHANGING_ZONES, changes_between, standard_offset_ns
 from engine.reading.times.row_times import Calendar, row_times
-from engine.reading.times.stamps import NS_PER_DAY
+from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
 from engine.reading.times.time_columns import TimeColumns
 from engine.series.zones import zone
-from engine.units import NS_PER_SECOND
-
-_HOUR_NS = NS_PER_DAY // 24
 
 
 def with_counted_days(
@@ -28,7 +25,7 @@ def with_counted_days(
         if times.counted_part and times.dated:
             said = said or times.zone(table) or table.hints.tz
             _note_lengths(table, times, calendar, lengths)
-    if not (odd := {day: length for day, length in lengths.items() if abs(length - NS_PER_DAY) == _HOUR_NS}):
+    if not (odd := {day: length for day, length in lengths.items() if abs(length - NS_PER_DAY) == NS_PER_HOUR}):
         return calendar
     named = [said] if said and (told or "/" in said) else []
     shown = {name: _days_shown(name, odd) for name in named or CHANGING_ZONES}
@@ -53,7 +50,7 @@ def _note_lengths(table: Table, times: TimeColumns, calendar: Calendar, lengths:
         good = (found.fault < 0) & (numbers > 0)
         days, rows = np.unique(found.stamps.wall_ns[good] // NS_PER_DAY, return_inverse=True)
         highest = np.zeros(len(days))
-        np.maximum.at(highest, rows, numbers[good] * (times.unit_ns or 3600 * NS_PER_SECOND))
+        np.maximum.at(highest, rows, numbers[good] * (times.unit_ns or NS_PER_HOUR))
         lengths |= {day: max(lengths.get(day, 0), n) for day, n in zip(days.tolist(), highest.tolist(), strict=True)}
 
 

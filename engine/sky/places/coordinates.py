@@ -1,10 +1,12 @@
-"""Coordinates in the spellings that maps, phones and permits use."""
+"""Coordinates in the spellings that maps, phones and permits use, and their length on the ground."""
 
+import math
 import re
 
 from engine.errors import InputError
 from engine.series.record import Site
 
+_EQUATOR_RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014  # WGS 84
 _EXAMPLES = "Write them as 21.3, -158.1 or as 21°18'N 158°05'W."
 _SIGNS = str.maketrans(dict.fromkeys("−–—", "-") | dict.fromkeys("º˚", "°") | dict.fromkeys('′’‘´″”“"', "'"))
 _WORDS = {"north": "n", "south": "s", "east": "e", "west": "w", "deg": "°", "degrees": "°"}
@@ -20,6 +22,13 @@ def site_text(site: Site) -> str:
     """Return a site as "21.30° N, 158.10° W"."""
     north, east = site.latitude, site.longitude
     return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
+
+
+def metres_per_degree(latitude: float) -> tuple[float, float]:
+    """Return the length on the ground of a degree of longitude and of one of latitude."""
+    squeeze = 1 - _ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
+    degree_m = math.radians(_EQUATOR_RADIUS_M / math.sqrt(squeeze))
+    return degree_m * math.cos(math.radians(latitude)), degree_m * (1 - _ECCENTRICITY_SQUARED) / squeeze
 
 
 def parse_coordinates(typed: str) -> Site | None:

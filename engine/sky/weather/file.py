@@ -1,13 +1,12 @@
 """A year of weather as a CSV file that names its site and source, and that the reader takes with no option."""
 
 import gzip
-import secrets
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from engine.errors import InputError
+from engine.series.writing import whole_or_nothing
 from engine.series.zones import zone, zone_at
 from engine.sky.weather.services import WeatherYear
 
@@ -25,14 +24,8 @@ def write_weather(year: WeatherYear, path: Path) -> None:
     )
     rows = _local_year(year).to_csv(index_label="time", date_format="%Y-%m-%dT%H:%M:%SZ", lineterminator="\n")
     content = ("".join(f"# {title}\n" for title in titles) + rows).encode()
-    draft = path.with_name(f".{secrets.token_hex(4)}-{path.name}")
-    try:
-        draft.write_bytes(gzip.compress(content) if path.suffix.lower() == ".gz" else content)
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path} could not be written: {error.strerror or error}") from None
-    finally:
-        draft.unlink(missing_ok=True)
+    with whole_or_nothing(path) as draft:
+        draft.write_bytes(gzip.compress(content) if draft.suffix == ".gz" else content)
 
 
 def _local_year(year: WeatherYear) -> pd.DataFrame:
