@@ -114,7 +114,7 @@ def _zipped(small: Mapping[str, bytes], datasets: Mapping[str, Dataset]) -> Iter
             archive.writestr(name, content)
         for key, dataset in datasets.items():
             for index, column in enumerate(dataset.info.columns):
-                record = dataset.record(column.name)
+                record = dataset.record(column.name).signed()
                 with archive.open(f"datasets/{key}/{index}.f8", "w", force_zip64=True) as member:
                     for lo in range(0, record.length, CHUNK_SAMPLES):
                         member.write(record.read(lo, min(lo + CHUNK_SAMPLES, record.length)).astype("<f8").tobytes())
