@@ -15,8 +15,9 @@ from engine.reading.columns.fields import Contents, contents_of
 from engine.reading.files.sources import Source, is_workbook
 from engine.reading.files.workbook import sheet_sources
 from engine.reading.grid.series import TOO_COARSE
-from engine.reading.notes import Notes
+from engine.reading.notes import Notes, counted
 from engine.reading.options import Question, ReadOptions
+from engine.reading.rows.faults import LEAVE_GAPS
 from engine.reading.tables.cells import Kind, kind_of
 from engine.reading.tables.opening import open_table
 from engine.reading.tables.positions import Positions, read_positions
@@ -53,7 +54,8 @@ def survey(
                 continue
             try:
                 table = open_table(sheet, options, folder)
-                found.append(_whole(contents_of(table, find_time_columns(table)), options))
+                contents = _whole(contents_of(table, find_time_columns(table)), options)
+                found.append(_without_slips(contents, options, notes))
             except InputError as error:
                 if not sheet.optional or isinstance(error, Question):
                     raise
@@ -113,6 +115,19 @@ def _whole(contents: Contents, options: ReadOptions) -> Contents:
             "first_time",
         )
     return contents
+
+
+def _without_slips(contents: Contents, options: ReadOptions, notes: Notes) -> Contents:
+    """Give the rows with a garbled or empty key to the table's only series. Among several, they are bad cells."""
+    alone = len({each.key for each in contents.fields}) == 1
+    for slip in contents.slips[:10]:
+        place = contents.table.place(slip.line, contents.keys[0] if len(contents.keys) == 1 else None)
+        fault = f"{place}: {repr(slip.key[:40]) if slip.key else 'an empty cell'} names none of the table's series."
+        if not alone and options.bad_cells == "stop":
+            raise Question(f"{fault} Correct it or delete the row.", "bad_cells", LEAVE_GAPS)
+        fate = f"Read as {contents.fields[0].key}, the only one" if alone else "Left as gaps"
+        notes.repairs.append(f"{fault} {fate}: {counted(slip.rows, 'row')}.")
+    return dataclasses.replace(contents, keys=[]) if alone and contents.slips else contents
 
 
 def _is_fine_series(contents: Contents) -> bool:

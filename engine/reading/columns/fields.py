@@ -1,24 +1,18 @@
 """The series that a table offers: one for each column of numbers, or for each name in a column of sensor names."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from engine.errors import InputError
 from engine.reading import limits
+from engine.reading.columns.keys import Slip, key_columns, series_in
 from engine.reading.columns.meanings import Meaning, meaning_of
 from engine.reading.tables.cells import Kind, kind_of, parse_number
-from engine.reading.tables.table import SAMPLE_ROWS, Batch, Table, as_text
+from engine.reading.tables.table import Table
 from engine.reading.times.time_columns import TimeColumns
 from engine.reading.words import vocabulary
 from engine.reading.words.units import WORK, Unit, parse_unit, stated_unit, unit_in_name
 from engine.reading.words.vocabulary import plain
-from engine.runtime import progress
-
-_MOST_SEARCHED_BYTES = 64 * 2**20
 
 
 @dataclass(frozen=True)
@@ -34,12 +28,16 @@ class Field:
 
 @dataclass(frozen=True)
 class Contents:
-    """A table with its times and series. `keys` are the columns that say which series a row belongs to."""
+    """A table with its times and series. `keys` are the columns that say which series a row belongs to.
+
+    Without keys, every row belongs to every series.
+    """
 
     table: Table
     times: TimeColumns
     fields: list[Field]
     keys: list[int]
+    slips: list[Slip]
 
 
 def contents_of(table: Table, times: TimeColumns) -> Contents:
@@ -48,12 +46,12 @@ def contents_of(table: Table, times: TimeColumns) -> Contents:
     others = [c for c in range(len(names)) if c not in times.parts.values() and c not in times.spare]
     kinds = {column: _kind(table.cells(column)) for column in others}
     unit_column = next((c for c in others if kinds[c] is Kind.WORDS and _holds_units(table, c, names[c])), None)
-    keys = _key_columns(table, times, {c: kind for c, kind in kinds.items() if c != unit_column}, names)
+    keys = key_columns(table, times, {c: kind for c, kind in kinds.items() if c != unit_column}, names)
     candidates = {c: kind for c, kind in kinds.items() if c not in keys and c != unit_column and kind is not Kind.WORDS}
     columns = _value_columns(table, candidates, names, described_by_rows=bool(keys) or unit_column is not None)
     if not columns:
         raise InputError(f"{table.name} has no column of numbers beside its times.")
-    units = _units_by_key(table, keys, unit_column) if keys or unit_column is not None else {None: ""}
+    units, slips = series_in(table, times, keys, unit_column) if keys or unit_column is not None else ({None: ""}, [])
     if len(units) * len(columns) > limits.MOST_COLUMNS:
         raise InputError(f"{table.name} holds more than the {limits.MOST_COLUMNS:,} series that are allowed.")
     fields = []
@@ -64,7 +62,7 @@ def contents_of(table: Table, times: TimeColumns) -> Contents:
             unit = _unit(table, column) or parse_unit(unit_text) or unit_in_name(key or "")
             meaning = _meaning(table, header, key, unit, alone=len(columns) == 1)
             fields.append(Field(name, header, column, key, meaning))
-    return Contents(table, times, fields, keys)
+    return Contents(table, times, fields, keys, slips)
 
 
 def _meaning(table: Table, header: str, key: str | None, unit: Unit | None, alone: bool) -> Meaning:
@@ -108,11 +106,6 @@ def _counts_rows(table: Table, column: int) -> bool:
     return counts and meaning_of(table.headers[column].name, _unit(table, column)).quantity is None
 
 
-def row_keys(batch: Batch, keys: Sequence[int], between: str = " ") -> pa.Array:
-    """Return the key of each row."""
-    return pc.binary_join_element_wise(*(pc.utf8_trim_whitespace(as_text(batch.columns[c])) for c in keys), between)
-
-
 def _kind(cells: Sequence[str]) -> Kind:
     kinds = [kind for cell in cells[:: max(len(cells) // 40, 1)] if (kind := kind_of(cell)) is not Kind.EMPTY]
     if not kinds:
@@ -125,66 +118,3 @@ def _unit(table: Table, column: int) -> Unit | None:
     parsed = (parse_number(cell, "point") or parse_number(cell, "comma") for cell in table.cells(column)[:20])
     in_cells = next((each[1] for each in parsed if each and each[1]), None)
     return parse_unit(header.unit) or unit_in_name(header.name) or in_cells
-
-
-def _key_columns(table: Table, times: TimeColumns, kinds: dict[int, Kind], names: list[str]) -> list[int]:
-    """Return the columns that tell apart several rows with one stamp, or that are named as such columns are."""
-    if not times.parts:
-        return []
-    named = [column for column in kinds if vocabulary.SERIES_KEY.search(names[column])]
-    labels = [
-        c for c, kind in kinds.items() if kind is Kind.WORDS or c in named or vocabulary.IDENTIFIER.search(names[c])
-    ]
-    stamps = list(zip(*map(table.cells, times.parts.values()), strict=True))
-    cells = {column: table.cells(column) for column in labels}
-    keys = [c for c in named if kinds[c] is Kind.WORDS or names[c].endswith(("id", "customer"))]
-
-    def distinct(columns: list[int]) -> int:
-        return len(set(zip(stamps, *(cells[column] for column in columns), strict=True)))
-
-    if labels and not keys and len(stamps) >= SAMPLE_ROWS and table.size <= _MOST_SEARCHED_BYTES:
-        # Series may follow one another in blocks, which shows only where the first stamps come again.
-        first = pa.array(["|".join(stamp) for stamp in stamps])
-        stamps, cells = [], {column: [] for column in labels}
-        for batch in table.batches([*times.parts.values(), *labels]):
-            progress.report()
-            joined = row_keys(batch, list(times.parts.values()), "|")
-            again = pc.is_in(joined, first) if len(stamps) < 40 * SAMPLE_ROWS else pa.repeat(False, len(joined))
-            stamps += [(stamp,) for stamp in joined.filter(again).to_pylist()]
-            for column, found in cells.items():
-                found += as_text(batch.columns[column]).filter(again).to_pylist()
-    for column in labels:
-        repeats = len(set(cells[column])) <= len(stamps) / 2 or column in named
-        if repeats and distinct([*keys, column]) >= 1.5 * distinct(keys):
-            keys.append(column)
-    return keys
-
-
-def _units_by_key(table: Table, keys: list[int], unit_column: int | None) -> dict[str | None, str]:
-    units: dict[str | None, str] = {}
-    rows: Counter[str | None] = Counter()
-    wanted = keys if unit_column is None else [*keys, unit_column]
-    headers = {table.headers[column].name for column in wanted}
-    for batch in table.batches(wanted):
-        progress.report()
-        nothing = pa.nulls(len(batch.lines), pa.string())
-        pairs = pa.table({
-            "key": row_keys(batch, keys) if keys else nothing,
-            "unit": nothing if unit_column is None else as_text(batch.columns[unit_column]),
-        })  # fmt: skip
-        for pair in pairs.group_by(["key", "unit"], use_threads=False).aggregate([([], "count_all")]).to_pylist():
-            key, unit = pair["key"], (pair["unit"] or "").strip()
-            if key in headers or unit in headers:  # a repeated header, or a footer
-                continue
-            rows[key] += pair["count_all"]
-            known = units.setdefault(key, unit)
-            if parse_unit(known) and parse_unit(unit) and parse_unit(known) != parse_unit(unit):
-                raise InputError(f"{table.name} mixes {known} and {unit} in one series. Convert them to one unit.")
-            units[key] = known if parse_unit(known) else unit
-        if len(units) > limits.MOST_COLUMNS:
-            break
-    # A key that a slip of the pen made must not come first, for the first of its kind becomes the main series.
-    rare = max(rows.values(), default=0) / 50
-    return {
-        key: units[key] for key in sorted(units, key=lambda key: rows[key] < rare) if key != "" or len(units) == 1
-    } or {None: ""}

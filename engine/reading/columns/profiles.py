@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.reading.columns.channels import Channel, identity
-from engine.reading.columns.fields import Contents, Field, row_keys
+from engine.reading.columns.fields import Contents, Field
+from engine.reading.columns.keys import row_keys
 from engine.reading.options import ReadOptions, Sketch
 from engine.reading.rows.codes import CODES
 from engine.reading.tables.cells import decimal_evidence
 from engine.reading.tables.numbers import to_numbers
-from engine.reading.times.row_times import Calendar, row_times
-from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR, ORDERS
+from engine.reading.times.row_times import times_in_any_order
+from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
 from engine.reading.words.units import Unit
 from engine.runtime import progress
 from engine.runtime.lazy import cached_property
@@ -157,9 +158,7 @@ def _first_rows(contents: Contents, fields: Sequence[Field], options: ReadOption
     for number, (_, load) in enumerate(itertools.islice(loaders, None if contents.keys else _MOST_BATCHES)):
         progress.report()
         batch, whole = load(), number + 1 < _MOST_BATCHES
-        # The order of day and month is settled later, and does not change the time of day.
-        readings = (row_times(batch, clock, Calendar(order), decimal) for order in ORDERS)
-        times = min(readings, key=lambda each: np.count_nonzero(each.fault >= 0))
+        times = times_in_any_order(batch, clock, decimal)
         in_utc |= bool((times.stamps.offset_s == 0).any())
         numbers = {column: to_numbers(batch.columns[column], decimal)[0] for column in columns}
         keys = row_keys(batch, contents.keys).dictionary_encode() if contents.keys else None

@@ -8,10 +8,13 @@ This file imports nothing of the engine, to start quickly.
 """
 
 import datetime as dt
+import io
 import json
 import re
+import struct
 import sys
 import zipfile
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -21,6 +24,10 @@ TOO_LARGE = 3  # the exit status
 # Shorter empty stretches stay, so that messages name the rows and columns that the user sees.
 _KEPT_EMPTY_ROWS, _KEPT_EMPTY_COLUMNS = 1000, 20
 _FILLED_CELL = re.compile(rb'(c (?:[^>]*? )?r=")([A-Z]{1,3})(\d{1,9})(?="[^>/]*>)')
+XLS_START = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+# The kinds of record in xls. A run holds several numbers of one row.
+_XLS_END, _XLS_PASSWORD, _XLS_SIZE, _XLS_RUN = 0x0A, 0x2F, 0x200, 0xBD
+_XLS_CELLS = {_XLS_RUN, 0x06, 0xD6, 0xFD, 0x203, 0x204, 0x205, 0x27E}
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
 )
@@ -36,7 +43,11 @@ def main(workbook: str, prefix: str, most_cells: str, most_bytes: str, wanted: s
         resource.setrlimit(resource.RLIMIT_AS, (int(most_bytes), int(most_bytes)))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     path, entries = Path(workbook), []
-    if zipfile.is_zipfile(path):
+    with path.open("rb") as file:
+        is_xls = file.read(len(XLS_START)) == XLS_START
+    if is_xls:
+        path = _xls_closed_up(path, Path(f"{prefix}copy"), int(most_cells))
+    elif zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             entries = archive.namelist()
     if "xl/workbook.xml" in entries:
@@ -77,6 +88,17 @@ def _places(filled: Iterable[int], most_empty: int) -> dict[int, int]:
     return places
 
 
+def _moves(
+    rows: Iterable[int], columns: Iterable[int], most_cells: int
+) -> tuple[dict[int, int], dict[int, int]] | None:
+    """Return the new places of a sheet's filled rows and columns, or None if all stay. Stop if they are too many."""
+    places = _places(rows, _KEPT_EMPTY_ROWS), _places(columns, _KEPT_EMPTY_COLUMNS)
+    height, width = (max(each.values(), default=0) + 1 for each in places)
+    if height * width > most_cells:
+        sys.exit(TOO_LARGE)
+    return places if any(old != new for each in places for old, new in each.items()) else None
+
+
 def _blocks(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
     """Yield a part of an archive in blocks that end between two tags."""
     rest = b""
@@ -100,11 +122,8 @@ def _closed_up(path: Path, copy: Path, most_cells: int) -> Path:
                 letters.update(cell[1] for cell in cells)
                 numbers.update(cell[2] for cell in cells)
             indices = {each: sum((c - 64) * 26**i for i, c in enumerate(each[::-1])) - 1 for each in letters}
-            rows = _places((int(each) - 1 for each in numbers), _KEPT_EMPTY_ROWS)
-            columns = _places(indices.values(), _KEPT_EMPTY_COLUMNS)
-            if (max(rows.values(), default=0) + 1) * (max(columns.values(), default=0) + 1) > most_cells:
-                sys.exit(TOO_LARGE)
-            if any(old != new for places in (rows, columns) for old, new in places.items()):
+            if places := _moves((int(each) - 1 for each in numbers), indices.values(), most_cells):
+                rows, columns = places
                 moves[name] = ({each: _letters(columns[index]) for each, index in indices.items()}, rows)
         if not moves:
             return path
@@ -122,6 +141,98 @@ def _moved(block: bytes, columns: dict[bytes, bytes], rows: dict[int, int]) -> b
 
 def _letters(column: int) -> bytes:
     return (_letters(column // 26 - 1) if column >= 26 else b"") + bytes([65 + column % 26])
+
+
+def _xls_closed_up(path: Path, copy: Path, most_cells: int) -> Path:
+    """Return a copy of an xls workbook in which no cell lies far from the others."""
+    content = bytearray(path.read_bytes())
+    try:
+        spans = _xls_spans(content)
+        stream = bytearray().join(content[span] for span in spans)
+        for records in _xls_sheets(stream):
+            _close_up_records(stream, records, most_cells)
+    except (struct.error, LookupError, ValueError):  # the library says whether it is damaged
+        return path
+    rest = io.BytesIO(stream)
+    for span in spans:
+        content[span] = rest.read(len(content[span]))
+    copy.write_bytes(content)
+    return copy
+
+
+def _xls_spans(content: bytearray) -> list[slice]:
+    """Return where the pieces of the workbook lie in a compound file, which is a small file system (MS-CFB)."""
+    size = 1 << min(content[30], 12)
+    directory, _, least_large, small_table, _, next_list, lists = struct.unpack_from("<7I", content, 48)
+
+    def sector(number: int) -> slice:
+        return slice((number + 1) * size, (number + 2) * size)
+
+    def numbers(spans: Iterable[slice]) -> list[int]:
+        return [number for span in spans for (number,) in struct.iter_unpack("<I", content[span])]
+
+    def chain(number: int, following: list[int]) -> list[int]:
+        found = list[int]()
+        while number < len(following) and len(found) < len(content) // 64:
+            found.append(number)
+            number = following[number]
+        return found
+
+    table_sectors = numbers([slice(76, 512)])
+    for _ in range(min(lists, len(content) // size)):
+        *more, next_list = numbers([sector(next_list)])
+        table_sectors += more
+    table = numbers(map(sector, table_sectors))
+    listing = b"".join(content[sector(each)] for each in chain(directory, table))
+    entries = [
+        (name.decode("utf-16-le").split("\0")[0], *at) for name, *at in struct.iter_unpack("<64s52xII4x", listing)
+    ]
+    streams = {name: (first, length) for name, first, length in reversed(entries)}
+    first, length = streams.get("Workbook") or streams["Book"]
+    if length >= least_large:
+        return [sector(each) for each in chain(first, table)]
+    # Small streams share the sectors of the first entry, in pieces of 64 bytes.
+    shared = map(sector, chain(entries[0][1], table))
+    pieces = [slice(at, at + 64) for span in shared for at in range(span.start, span.stop, 64)]
+    return [pieces[each] for each in chain(first, numbers(map(sector, chain(small_table, table))))]
+
+
+def _xls_sheets(stream: bytearray) -> Iterator[Sequence[int]]:
+    """Yield where the records of each sheet's filled cells start (MS-XLS), and blank the size that it claims.
+
+    The library takes memory for that size, which a cell that is only formatted can stretch.
+    """
+    at, records = 0, array("L")
+    while at + 4 <= len(stream):
+        kind, length = struct.unpack_from("<HH", stream, at)
+        if kind == _XLS_PASSWORD:
+            return
+        if kind in _XLS_CELLS:
+            records.append(at)
+        elif kind == _XLS_SIZE and at + 4 + length <= len(stream):
+            stream[at + 4 : at + 4 + length] = bytes(length)
+        elif kind == _XLS_END:
+            yield records
+            records = array("L")
+        at += 4 + length
+
+
+def _close_up_records(stream: bytearray, records: Iterable[int], most_cells: int) -> None:
+    """Move the cells of an xls sheet together."""
+
+    def cells() -> Iterator[tuple[int, int, int, int]]:
+        for at in records:
+            kind, length, row, column = struct.unpack_from("<4H", stream, at)
+            yield at, row, column, length // 6 - 1 if kind == _XLS_RUN else 1
+
+    filled = {column + more for _, _, column, count in cells() for more in range(count)}
+    if not (places := _moves({row for _, row, _, _ in cells()}, filled, most_cells)):
+        return
+    rows, columns = places
+    for at, row, column, count in cells():
+        struct.pack_into("<HH", stream, at + 4, rows[row], columns[column])
+        if count > 1:  # a run ends with its last column
+            struct.pack_into("<H", stream, at + 8 + 6 * count, columns[column] + count - 1)
 
 
 def _ods_sheets(path: Path, wanted: str | None, most_cells: int) -> Sheets:

@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from engine.errors import InputError
 from engine.reading import limits
+from engine.reading.files.sheet_text import XLS_START
 from engine.runtime import progress
 
 _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -43,7 +44,7 @@ def is_workbook(source: Source) -> bool:
     """Return whether a file is an Excel or OpenDocument workbook, whatever its name says."""
     head = source.head(8)
     if not head.startswith(b"PK"):
-        return head == b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+        return head == XLS_START
     try:
         with zipfile.ZipFile(source.path) as archive:
             return not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(archive.namelist())

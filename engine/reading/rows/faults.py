@@ -18,7 +18,7 @@ from engine.units import Floats, Ints
 
 _SUMMARY = re.compile(r"(?i)\W*(total|sum|gesamt|somme|average|avg|mean|mittel|moyenne|max|min|#)")
 _MOST_FOOTER_ROWS = 12
-_SKIP = {"gap": "Leave a gap for every unreadable cell"}
+LEAVE_GAPS = {"gap": "Leave a gap for every unreadable cell"}
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,9 @@ class Faults:
                 if column in self.strict and self.options.bad_cells == "stop":
                     cell = parsed.cell(rows[0], column)[:40]
                     place = table.place(lines[rows[0]], column)
-                    raise Question(f"{place}: {cell!r} is not a number. Correct it or empty it.", "bad_cells", _SKIP)
+                    raise Question(
+                        f"{place}: {cell!r} is not a number. Correct it or empty it.", "bad_cells", LEAVE_GAPS
+                    )
                 self._bad_cells.setdefault(column, _Count()).add(lines[rows])
         return np.flatnonzero(~dropped) if dropped.any() else slice(None)
 
@@ -146,7 +148,7 @@ class Faults:
             noun = "date" if self.contents.times.parts.get("date") == column else "time"
             order = " in the chosen date order" if self.options.date_order else ""
             problem = f"{table.place(line, column)}: {cell[:40]!r} is not a {noun}{order}."
-        return Question(f"{problem} Correct it or delete the row.", "bad_cells", _SKIP)
+        return Question(f"{problem} Correct it or delete the row.", "bad_cells", LEAVE_GAPS)
 
     def _check_repeated_header(self, parsed: Parsed, row: int) -> None:
         """Refuse joined files whose columns change on the way."""

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 
 from engine.errors import InputError
 from engine.reading.columns.channels import Channel, identity
-from engine.reading.columns.fields import Contents, Field, row_keys
+from engine.reading.columns.fields import Contents, Field
+from engine.reading.columns.keys import row_keys
 from engine.reading.notes import Notes
 from engine.reading.options import ReadOptions
 from engine.reading.rows.faults import Faults, Parsed
@@ -60,8 +61,9 @@ class Staging:
         fields = [each for each in contents.fields if identity(each) in self.channels]
         fields.sort(key=lambda each: identity(each) not in self.main)
         units = {each.column: each.meaning.unit for each in reversed(fields)}
-        numbers = list(dict.fromkeys([*(each.column for each in fields), *times.number_columns]))
-        decimal = self.options.decimal or decimal_mark(table, numbers)
+        values = list(dict.fromkeys(each.column for each in fields))
+        numbers = [*values, *times.number_columns]
+        decimal = self.options.decimal or decimal_mark(table, values, times.number_columns)
 
         def parse(load: Loader) -> Parsed:
             batch = load()
@@ -118,8 +120,8 @@ def _note_offsets(run: Run, utc_ns: Ints, offsets: Ints) -> None:
 def _rows_by_key(
     parsed: Parsed, contents: Contents, sound: Ints | slice, keys: list[str | None]
 ) -> Iterator[tuple[str | None, Ints | slice]]:
-    if keys == [None]:
-        yield None, sound
+    if not contents.keys:
+        yield keys[0], sound
         return
     rows = np.arange(len(parsed.batch.lines))[sound]
     codes = pc.index_in(row_keys(parsed.batch, contents.keys), pa.array(keys)).fill_null(-1).to_numpy()[sound]

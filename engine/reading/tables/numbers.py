@@ -43,8 +43,13 @@ def _in_unit(parsed: tuple[float, Unit | None] | None, unit: Unit | None) -> flo
     return number * own.scale / unit.scale if own.dimension == unit.dimension != "temperature" else None
 
 
-def decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
-    """Return the decimal mark of some columns, or None if they show none. Other columns settle a doubt."""
+def decimal_mark(table: Table, values: Sequence[int], times: Sequence[int]) -> str | None:
+    """Return the decimal mark of the columns of values, or failing that of the time's, or None if they show none."""
+    return _mark_of(table, values, times) or (_mark_of(table, times, ()) if times else None)
+
+
+def _mark_of(table: Table, columns: Sequence[int], times: Sequence[int]) -> str | None:
+    """Return the decimal mark of some columns. Others settle a doubt, but not an hour that is written as 1.0."""
     own = [cell for column in columns[:20] for cell in table.cells(column)[::5]]
     mark, doubtful = decimal_evidence(own)
     whole = any(re.fullmatch(r"-?[1-9]\d{1,2}", cell) for cell in own)
@@ -58,8 +63,9 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> str | None:
             if mark or not texts:
                 break
     if mark is None:
-        others = (cell for row in table.sample[::10] for cell in row[:200] if kind_of(cell) is Kind.NUMBER)
-        mark = decimal_evidence(others)[0]
+        cells = (pair for row in table.sample[::10] for pair in enumerate(row[:200]))
+        others = (cell for column, cell in cells if column not in times or not re.fullmatch(r"\d+[.,]0+", cell))
+        mark = decimal_evidence(cell for cell in others if kind_of(cell) is Kind.NUMBER)[0]
     if mark or doubtful is None:
         return mark
     # 1.234 is a decimal unless it stands among whole numbers below a thousand in a file that could use commas.

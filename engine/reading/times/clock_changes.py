@@ -77,12 +77,10 @@ def _between(parts: Sequence[Times], spool: Spool, low: int, high: int) -> list[
 
 def zones_shown(parts: Sequence[Times], spool: Spool) -> list[str]:
     """Return the zones whose clock changes the stamps show best, and none if they show no change."""
-    scores = {}
+    scores, reach = {}, 3 * NS_PER_HOUR
     for name in CHANGING_ZONES:
         changes = changes_between(zone(name), *_span(parts))[1]
-        near = (
-            np.concatenate(_between(parts, spool, c.low - 3 * NS_PER_HOUR, c.high + 3 * NS_PER_HOUR)) for c in changes
-        )
+        near = (np.concatenate(_between(parts, spool, c.low - reach, c.high + reach)) for c in changes)
         verdicts = [_verdict(change, stamps) for change, stamps in zip(changes, near, strict=True)]
         scores[name] = sum(verdicts) if min(verdicts, default=0) >= 0 else 0
     return [name for name, score in scores.items() if score == max(scores.values()) > 0]

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.reading.notes import Notes
-from engine.reading.tables.numbers import to_numbers
 from engine.reading.tables.table import Table
 from engine.reading.times.clock_changes import CHANGING_ZONES, changes_between, standard_offset_ns
-from engine.reading.times.row_times import Calendar, row_times
+from engine.reading.times.row_times import Calendar, row_times, time_numbers
 from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
 from engine.reading.times.time_columns import TimeColumns
 from engine.series.zones import zone
@@ -46,7 +45,7 @@ def _note_lengths(table: Table, times: TimeColumns, calendar: Calendar, lengths:
     column = times.parts[times.counted_part]
     dates = TimeColumns({part: each for part, each in times.parts.items() if each != column})
     for batch in table.batches(list(times.parts.values())):
-        found, numbers = row_times(batch, dates, calendar, None), to_numbers(batch.columns[column], None)[0]
+        found, numbers = row_times(batch, dates, calendar, None), time_numbers(batch.columns[column], None)
         good = (found.fault < 0) & (numbers > 0)
         days, rows = np.unique(found.stamps.wall_ns[good] // NS_PER_DAY, return_inverse=True)
         highest = np.zeros(len(days))

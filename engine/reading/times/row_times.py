@@ -18,6 +18,7 @@ from engine.reading.times.stamps import (
     NO_OFFSET,
     NO_YEAR,
     NS_PER_DAY,
+    ORDERS,
     Stamps,
     parse_stamps,
 )
@@ -68,7 +69,7 @@ def row_times(batch: Batch, columns: TimeColumns, calendar: Calendar, decimal: s
                 return RowTimes(stamps, fault)
             wall += stamps.wall_ns - (stamps.wall_ns % NS_PER_DAY if part == "date" else 0)
             offsets, flags = np.maximum(offsets, stamps.offset_s), flags | stamps.flags
-    numbers = {part: to_numbers(batch.columns[c], decimal)[0] for part, c in parts.items() if part not in TEXT_PARTS}
+    numbers = {part: time_numbers(batch.columns[c], decimal) for part, c in parts.items() if part not in TEXT_PARTS}
     with np.errstate(invalid="ignore", over="ignore"):
         for part in reversed(numbers):
             share, good = _number_part(part, numbers, columns.unit_ns, calendar.year)
@@ -84,6 +85,20 @@ def row_times(batch: Batch, columns: TimeColumns, calendar: Calendar, decimal: s
     if "year" not in parts and not parts.keys().isdisjoint({"day", "day_of_year"}):
         flags |= NO_YEAR
     return RowTimes(Stamps(wall, offsets, flags), fault)
+
+
+def times_in_any_order(batch: Batch, columns: TimeColumns, decimal: str | None) -> RowTimes:
+    """Return the times before the order of day and month is settled, which does not change the time of day."""
+    readings = (row_times(batch, columns, Calendar(order), decimal) for order in ORDERS)
+    return min(readings, key=lambda each: np.count_nonzero(each.fault >= 0))
+
+
+def time_numbers(cells: pa.Array, decimal: str | None) -> Floats:
+    """Return the numbers in a column of the time. A program may write these with another decimal mark than values."""
+    numbers, bad = to_numbers(cells, decimal)
+    if bad is None:
+        return numbers
+    return np.where(bad, to_numbers(cells, "point" if decimal == "comma" else "comma")[0], numbers)
 
 
 def _in_zone(midnights: Ints, counted: Ints, ends: bool, calendar: Calendar) -> tuple[Ints, Ints]:

@@ -188,3 +188,16 @@ def test_many_files_are_not_kept_in_memory(write, tmp_path):
 
     held(1)
     assert (held(12) - held(2)) / 10 < 20_000
+
+
+@pytest.mark.parametrize(("hour", "mark"), [("{n}.0", ","), ("{n}.00", ","), ("{n},0", "."), ("{n},0", ",")])
+def test_hours_with_a_decimal_mark_of_their_own(read, hour, mark):
+    values = [str(value).replace(".", mark) for value in VALUES]
+    assert_plain(read(rows_of("Date;Hour;Load (kW)", "{s:%Y-%m-%d};" + hour + ";{v}", values=values)))
+
+
+def test_hours_do_not_settle_the_decimal_mark_of_values(read):
+    content = rows_of("Date;Hour;Load (kW)", "{s:%Y-%m-%d};{n}.0;{v}", values=["1,234", "2,345"] * 24)
+    with pytest.raises(InputError, match="Say which sign is the decimal mark"):
+        read(content)
+    assert_plain(read(content, decimal="comma"), [1.234, 2.345] * 24)
