@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from engine.errors import InputError
 from engine.reading import limits
 from engine.reading.columns.keys import Slip, key_columns, series_in
-from engine.reading.columns.meanings import Meaning, meaning_of
+from engine.reading.columns.meanings import Meaning, is_price, meaning_of
 from engine.reading.tables.cells import Kind, kind_of, parse_number
 from engine.reading.tables.table import Table
 from engine.reading.times.time_columns import TimeColumns
 from engine.reading.words import vocabulary
-from engine.reading.words.units import WORK, Unit, parse_unit, stated_unit, unit_in_name
+from engine.reading.words.units import MONEY, WORK, Unit, parse_unit, stated_unit, unit_in_name, with_cents
 from engine.reading.words.vocabulary import plain
 
 
@@ -70,6 +70,8 @@ def _meaning(table: Table, header: str, key: str | None, unit: Unit | None, alon
     hints, name = table.hints, header if key is None else f"{key} {header}"
     legend = hints.legend.get(header, "")
     unit = unit or stated_unit(legend)
+    if unit in (None, MONEY) and is_price(name, unit):
+        unit = parse_unit(hints.price_unit) or unit
     meaning = meaning_of(name, unit)
     if legend and meaning.quantity is None and not meaning.unusable:
         meaning = meaning_of(name := f"{name} {legend}", unit)
@@ -117,4 +119,8 @@ def _unit(table: Table, column: int) -> Unit | None:
     header = table.headers[column]
     parsed = (parse_number(cell, "point") or parse_number(cell, "comma") for cell in table.cells(column)[:20])
     in_cells = next((each[1] for each in parsed if each and each[1]), None)
-    return parse_unit(header.unit) or unit_in_name(header.name) or in_cells
+    units = [each for each in (parse_unit(header.unit), unit_in_name(header.name), in_cells) if each]
+    # A currency alone, under the name or in the cells, adds to the unit of a price and does not replace it.
+    if (price := next((each for each in units if each.dimension != "other"), None)) and price.dimension == "price":
+        return with_cents(price, f"{header.context} {in_cells.name if in_cells else ''}")
+    return units[0] if units else None

@@ -15,7 +15,7 @@ from engine.reading.tables.table import SAMPLE_ROWS, Batch, Table, as_text
 from engine.reading.times.row_times import times_in_any_order
 from engine.reading.times.time_columns import TimeColumns
 from engine.reading.words import measures, vocabulary
-from engine.reading.words.units import parse_unit, unit_in_name
+from engine.reading.words.units import Unit, parse_unit, unit_in_name
 from engine.runtime import progress
 from engine.units import Ints
 
@@ -142,7 +142,7 @@ def _false_keys(
     return {key: slips.get(key) for key in odd if key in slips or not timed[key]}
 
 
-def _sense(key: str, unit: str) -> set[object]:
+def _sense(key: str, unit: str) -> set[str | Unit | None]:
     """Return the unit, the direction and the tariff that a key names. A slip names none that its series does not."""
     patterns = (*measures.ROLES.values(), measures.TARIFF, measures.TIME_OF_USE)
     words = (match[0] for pattern in patterns for match in pattern.finditer(vocabulary.plain(key)))

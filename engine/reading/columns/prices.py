@@ -14,7 +14,7 @@ from engine.reading.columns.profiles import profiles_of
 from engine.reading.notes import Notes, listed
 from engine.reading.options import QUANTITY_LABELS, Question, ReadOptions
 from engine.reading.words.measures import ROLES
-from engine.reading.words.units import Unit, parse_unit
+from engine.reading.words.units import CENTS, Unit, parse_unit
 from engine.reading.words.vocabulary import plain
 from engine.units import Floats
 
@@ -53,7 +53,11 @@ def price_channels(
         others = listed(each.name for each in equals[1:])
         notes.remarks.append(f"The main column is {main.name}, the first of its kind; {others} could also be.")
     unit = _own_unit(main) if options.unit is None else _told_unit(options.unit)
-    if unit is None and _is_small(profiles_of([main], tables, options)[main.name].values):
+    if (
+        unit is None
+        and main.meaning.unit != CENTS
+        and _is_small(profiles_of([main], tables, options)[main.name].values)
+    ):
         notes.remarks.append(
             f"{main.name} names no unit. Its values are as small as prices per kWh, and read as those."
         )

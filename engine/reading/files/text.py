@@ -89,6 +89,9 @@ def text_blocks(source: Source, encoding: str, size: int = BLOCK_BYTES) -> Itera
             if b"\0" in block:  # what a logger leaves when it loses power
                 block = block.replace(b"\0", b"")
             cut = block.rfind(b"\n") + 1
+            last = block.rfind(b"\n", 0, max(cut - 1, 0)) + 1
+            if last and block.count(b'"', last, cut) % 2 and block.count(b'"', 0, cut) % 2:
+                cut = last  # a quoted cell runs on into the next line
             if cut:
                 yield b"".join([rest, memoryview(block)[:cut]])
             rest = block[cut:] if cut else rest + block
@@ -98,7 +101,7 @@ def text_blocks(source: Source, encoding: str, size: int = BLOCK_BYTES) -> Itera
                     "A table needs one row for each time."
                 )
     if rest := rest.rstrip(b"\x1a"):
-        yield rest + b"\n"
+        yield rest.removesuffix(b"\n") + b"\n"
 
 
 def head_lines(source: Source, encoding: str, most: int = 1500) -> list[str]:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 from typing import Literal
 
-from engine.reading.words.units import Unit, parse_unit
+from engine.reading.words.units import CENTS, MONEY, Unit, parse_unit
 
 DecimalMark = Literal["point", "comma"]
 SPACES = " "  # as a separator: any run of spaces or tabs
@@ -24,8 +24,13 @@ _MISSING = frozenset(("", *_MISSING_WORDS))
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+–]?) ?(?P<digits>\d+(?:[ '’]\d{3})*(?:[.,]\d+)*[.,]?|[.,]\d+)(?P<power>[eE][-+]?\d{1,3})?"
-    r"(?P<trailing>-?) ?(?P<unit>[A-Za-z°%].{0,8})?",
+    r"(?P<trailing>-?) ?(?P<unit>[A-Za-z°%€$£].{0,8})?",
     re.ASCII,
+)
+_SIGN = r"[A-Z]{0,2}[€$£¥₹]|EUR|USD|GBP|CHF"
+_MONEY = re.compile(
+    rf"(?P<minus>-?)(?:{_SIGN}) ?(?P<after>-?[\d.,][\d.,' ]*)"
+    rf"|(?P<before>-?[\d.,][\d.,' ]*?) ?(?:{_SIGN}|(?P<cents>p|ct|¢))"
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:#\d{2,3})*#\d{3})")
 _TIME = re.compile(
@@ -97,9 +102,14 @@ def parse_number(cell: str, decimal: str | None) -> tuple[float, Unit | None] | 
         return math.nan, None
     if cell.startswith("(") and cell.endswith(")"):
         cell = f"-{cell[1:-1]}"
-    if len(cell) > 400 or not (match := _NUMBER.fullmatch(cell)):
+    if len(cell) > 400:
         return None
-    unit = parse_unit(match["unit"]) if match["unit"] else None
+    unit = None
+    if money := _MONEY.fullmatch(cell):
+        cell, unit = money["before"] or money["minus"] + money["after"], CENTS if money["cents"] else MONEY
+    if not (match := _NUMBER.fullmatch(cell)):
+        return None
+    unit = parse_unit(match["unit"]) if match["unit"] else unit
     mark, grouping = ",." if decimal == "comma" else ".,"
     whole, _, fraction = re.sub("[ '’]", "", match["digits"]).partition(mark)
     if grouping in whole and not (decimal and _GROUPED.fullmatch(whole.replace(grouping, "#"))):

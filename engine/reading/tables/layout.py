@@ -109,20 +109,27 @@ def find_layout(lines: Sequence[str], name: str, decimal: str | None = None) -> 
 
 
 def split_rows(lines: Sequence[str], separator: str) -> list[Row]:
-    """Return the rows that hold anything. A quoted name may run over a few lines, as a spreadsheet wraps it."""
+    """Return the rows that hold anything. A quoted cell may run over a few lines, as a spreadsheet wraps it."""
     rows, index = [], 0
     while index < len(lines):
         start, line = index, lines[index]
         index += 1
-        if line.count('"') % 2 and not line[:1].isdigit():
+        if line.count('"') % 2:
             end = next(
                 (end for end in range(index + 1, index + 40) if "".join(lines[start:end]).count('"') % 2 == 0), 0
             )
-            if end and not any(kind_of(split_line(more, separator)[0]) in _VALUES for more in lines[index:end]):
+            if end and _runs_on([split_line(each, separator) for each in lines[start:end]]):
                 line, index = " ".join(lines[start:end]), end
         if any(cells := split_line(line, separator)):
             rows.append(Row(start, cells))
     return rows
+
+
+def _runs_on(lines: Sequence[list[str]]) -> bool:
+    """Return whether the lines between two quotes are one row, and not several with stray quotes."""
+    first, *later = (Row(0, cells) for cells in lines)
+    times = [column for column in range(len(first.cells)) if first.kind(column) is Kind.TIME]
+    return not any(row.kind(0) in _VALUES or Kind.TIME in map(row.kind, times) for row in later)
 
 
 def _separator(lines: Sequence[str], name: str, decimal: str | None) -> str:

@@ -13,7 +13,7 @@ from engine.reading.options import Question
 from engine.reading.tables.cells import Kind, decimal_evidence, kind_of, parse_number
 from engine.reading.tables.table import Table, as_text
 from engine.reading.tables.text_table import TextTable
-from engine.reading.words.units import Unit
+from engine.reading.words.units import CENTS, MONEY, Unit
 from engine.units import Floats
 
 Mask = NDArray[np.bool_]
@@ -40,6 +40,8 @@ def _in_unit(parsed: tuple[float, Unit | None] | None, unit: Unit | None) -> flo
     number, own = parsed
     if own is None or unit is None or own == unit:
         return number
+    if own in (MONEY, CENTS) and unit.dimension == "price":
+        return number if (own == CENTS) == unit.name.startswith("cent") else None
     return number * own.scale / unit.scale if own.dimension == unit.dimension != "temperature" else None
 
 

@@ -43,6 +43,7 @@ class Hints:
     typical_year: bool = False
     legend: dict[str, str] = field(default_factory=dict)  # what the title says of a column, by its name
     offset_h: float = 0.0  # how long after its stamp each value was taken
+    price_unit: str = ""
 
 
 @dataclass(frozen=True)

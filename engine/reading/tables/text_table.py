@@ -11,8 +11,8 @@ from pyarrow import csv
 
 from engine.reading.files.sources import Source
 from engine.reading.files.text import text_blocks
-from engine.reading.tables.cells import MISSING_MARKS, SPACES, split_line
-from engine.reading.tables.layout import Layout
+from engine.reading.tables.cells import MISSING_MARKS, SPACES
+from engine.reading.tables.layout import Layout, split_rows
 from engine.reading.tables.table import Batch, Loader, Table
 from engine.units import Ints
 
@@ -84,13 +84,11 @@ class TextTable(Table):
     def _load_untidy(self, block: bytes, lines: range, wanted: Sequence[int]) -> Batch:
         columns: dict[int, list[str]] = {column: [] for column in wanted}
         numbered, widths = [], []
-        for number, line in zip(lines, block.decode().split("\n"), strict=False):
-            cells = split_line(line, self.layout.separator)
-            if not any(cells):
-                continue
+        for row in split_rows(block.decode().split("\n"), self.layout.separator):
+            cells = row.cells
             while len(cells) > len(self.headers) and not cells[-1]:
                 cells.pop()
-            numbered.append(number)
+            numbered.append(lines[row.line])
             widths.append(len(cells))
             for column, values in columns.items():
                 values.append(cells[column] if column < len(cells) else "")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from engine.reading.tables.table import Hints
-from engine.reading.words.units import parse_unit, stated_unit
+from engine.reading.words.units import WORK, parse_unit, stated_unit
 from engine.reading.words.vocabulary import UNIT_COLUMN, plain
 from engine.reading.words.zone_names import zone_in
 from engine.series.record import Site
@@ -55,11 +55,12 @@ def hints_from_titles(titles: Sequence[Sequence[str]]) -> Hints:
         site, tz = _tmy3_station(titles)
     unit = next((value for key, value in facts if UNIT_COLUMN.search(key) and parse_unit(value)), "")
     legend = _legend(above, {cell.lstrip("# ") for row in titles[-3:] for cell in row})
-    unit = unit or _common_unit(above, legend)
+    unit = unit or _common_unit(above, legend, WORK)
     if name == "PVGIS":  # its legend, below the data, gives the power P in W
         tz, unit = "UTC", "W"
     subject = " ".join(value for key, value in facts if re.fullmatch(r"grandeur metier|quantity|measurement", key))
-    return Hints(name, site, tz, stamps, unit, subject, typical, legend, irradiance_offset_h(text) or 0.0)
+    offset_h, price_unit = irradiance_offset_h(text) or 0.0, _common_unit(above, legend, ["price"])
+    return Hints(name, site, tz, stamps, unit, subject, typical, legend, offset_h, price_unit)
 
 
 def irradiance_offset_h(text: str) -> float | None:
@@ -74,14 +75,15 @@ def _legend(titles: Sequence[Sequence[str]], names: set[str]) -> dict[str, str]:
     return {match[1]: match[2] for match in lines if match and match[1] in names and match[2].strip() not in names}
 
 
-def _common_unit(titles: Sequence[Sequence[str]], legend: dict[str, str]) -> str:
+def _common_unit(titles: Sequence[Sequence[str]], legend: dict[str, str], dimensions: Sequence[str]) -> str:
     """Return the one unit that the title gives for all values, as in "Energy report (kWh)" or "Werte in kW"."""
     prose = [
         row for row in titles if len(set(row) - {""}) <= 2 and not any(re.fullmatch(_NUMBER, cell) for cell in row)
     ]
     lines = [line for row in prose if not _RATING.search(plain(line := "  ".join(filter(None, row))[:300]))]
     general = (line for line in lines if not any(line.endswith(text) for text in legend.values()))
-    units = {unit for line in general if not re.search(r"[:=] *[\d.,]+ *$", line) and (unit := stated_unit(line))}
+    stated = (stated_unit(line, dimensions) for line in general if not re.search(r"[:=] *[\d.,]+ *$", line))
+    units = set(filter(None, stated))
     return units.pop().name if len(units) == 1 else ""
 
 

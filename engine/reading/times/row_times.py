@@ -22,7 +22,7 @@ from engine.reading.times.stamps import (
     Stamps,
     parse_stamps,
 )
-from engine.reading.times.time_columns import TEXT_PARTS, TimeColumns
+from engine.reading.times.time_columns import HOUR_SPAN, TEXT_PARTS, TimeColumns
 from engine.series.zones import zone
 from engine.units import NS_PER_SECOND, Floats, Ints
 
@@ -98,6 +98,7 @@ def time_numbers(cells: pa.Array, decimal: str | None) -> Floats:
     numbers, bad = to_numbers(cells, decimal)
     if bad is None:
         return numbers
+    cells = pc.replace_substring_regex(as_text(cells), HOUR_SPAN, r"\1")
     return np.where(bad, to_numbers(cells, "point" if decimal == "comma" else "comma")[0], numbers)
 
 

@@ -15,6 +15,7 @@ from engine.reading.words.zone_names import ABBREVIATIONS, zone_in
 from engine.units import NS_PER_SECOND, Floats
 
 TEXT_PARTS = ("stamp", "date", "clock", "suffix")
+HOUR_SPAN = r"^ *(\d\d?) *[-–] *(\d\d?) *$"  # "00 - 01", which stands for its start
 _EPOCH_UNITS_NS = (NS_PER_SECOND, 1_000_000, 1000, 1)
 _ELAPSED_UNITS_NS = {
     r"\b(ms|milliseconds?)\b": 1_000_000,
@@ -99,6 +100,9 @@ def _ends(name: str) -> bool:
 def _numbers(table: Table, column: int) -> Floats:
     """Return the numbers in a column of the sample, or none if it is not a column of numbers."""
     cells = table.cells(column)
+    spans = [match for cell in cells if (match := re.fullmatch(HOUR_SPAN, cell))]
+    if len({span[0] for span in spans}) > 2 and all((int(span[2]) - int(span[1])) % 24 == 1 for span in spans):
+        cells = [re.sub(HOUR_SPAN, r"\1", cell) for cell in cells]
     if not any(kind_of(cell) is Kind.NUMBER for cell in cells[:5]):
         return np.empty(0)
     parsed = (parse_number(cell, None) or parse_number(cell, "comma") for cell in cells)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
@@ -22,11 +23,13 @@ _OTHER = re.compile(
 )
 # Without a stroke or "per", only the plainest money counts: "phase C kWh" is an energy.
 _PRICE = re.compile(
-    r"(?:(?P<cents>(?:euro?|€|us|\$)?[-_]?(?:cents?|cts?|¢)|centimes?|pence|[öø]re|rp|rappen)"
-    r"|euros?|eur|usd|gbp|chf|aud|cad|nzd|sek|nok|dkk|pln|czk|huf|jpy|inr|zar|brl|price|[a-z]{0,2}[€$£¥₹]"
+    r"(?:(?P<cents>(?:euro?|€|us|\$)?[-_]?(?:cents?|cts?|¢)(?:€|euro?)?|c€|centimes?|pence|[öø]re|rp|rappen)"
+    r"|euros?|eur|usd|gbp|chf|aud|cad|nzd|sek|nok|dkk|pln|czk|huf|jpy|inr|zar|brl|price|[a-z]{0,2}[€$£¥₹円]"
     r"|(?:(?P<letter>[pc]|gr|ore|snt)|kr|zł|kč|yen|rs|ft|ron|bgn|cny|krw|mxn|try|thb|cost)(?=\.?(?:/|_?per))"
-    r"|(?=per|/))\.?(?:/|_?per_?|_|pro)?(?P<prefix>[km])wh"
+    r"|(?=per|pro|par|por|/))\.?(?:/|_?per_?|_|pro|par|por)?(?P<prefix>[km])whe?"
 )
+# Cents that stand apart from their "per kWh". In capitals, CT is a time zone and P a power.
+_CENTS = re.compile(r"(?i:(?<![^\W_])(cents?|centimes?|pence|[öø]re|rappen)(?![^\W_]))|\b[Cc]ts?\b|¢|\([pc]\)")
 WORK = ("power", "energy", "irradiance", "irradiation")
 # Where a word starts without a space. The k of "PeakW" or "NetworkW" may or may not be a kilo, so those are not split.
 _WORD_STARTS = re.compile(
@@ -46,6 +49,8 @@ class Unit:
 
 W_M2 = Unit("W/m²", "irradiance")
 CELSIUS = Unit("°C", "temperature")
+# What a currency beside a number says. Which one it is does not matter, since none is converted.
+MONEY, CENTS = Unit("¤", "other"), Unit("cents", "other")
 _TEMPERATURES = {
     "c": CELSIUS,
     "f": Unit("°F", "temperature", 5 / 9, -160 / 9),
@@ -104,19 +109,24 @@ def unit_in_name(name: str) -> Unit | None:
     """Return the unit in a column's name, as in "Power (kW)", "ghi_w_m2", "P in W", "Energy/kWh" or "powerKW"."""
     name = _narrow(name)
     if unit := _unit_among_words(name):
-        return unit
+        return with_cents(unit, name)
     unit = _unit_among_words(_WORD_STARTS.sub(" ", name))
     return unit if unit and unit.dimension in WORK else None
 
 
-def stated_unit(text: str) -> Unit | None:
-    """Return the unit of power, energy or light that a sentence gives for its values. "5 kW" gives none."""
+def with_cents(unit: Unit, text: str) -> Unit:
+    """Return a price per kWh as one in cents if a text names those, as "Price per kWh (pence)" does."""
+    return Unit("cent/kWh", "price", 0.01) if unit.name == "per kWh" and _CENTS.search(text) else unit
+
+
+def stated_unit(text: str, dimensions: Collection[str] = WORK) -> Unit | None:
+    """Return the unit, of power, energy or light unless asked, that a sentence gives for values. "5 kW" gives none."""
     rest = re.sub(r"(?<![\w^.,*-])(?!0[.,]0*1 ?[^\d ])\d[\d.,]* ?[^\s()\[\]]*", " ; ", _narrow(text[:300]))
     words = rest.split()
     # A lone W is a unit in brackets or after "in", and otherwise more likely the west.
     spans = [*re.findall(r"[(\[][^()\[\]]*[)\]]", rest), *re.findall(r"(?:\b(?:in|en)|[:=]) ?(\S+)", rest)]
     units = (unit_in_name(span) for span in (*spans, *(word for word in words if len(word.strip(".,")) > 1)))
-    return next((unit for unit in units if unit and unit.dimension in WORK), None)
+    return next((unit for unit in units if unit and unit.dimension in dimensions), None)
 
 
 def _unit_among_words(name: str) -> Unit | None:

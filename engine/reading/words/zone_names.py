@@ -12,6 +12,13 @@ ABBREVIATIONS = {
     "hst": -10, "akst": -9, "akdt": -8, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "cst": -6, "cdt": -5, "est": -5,
     "edt": -4, "west": 1,
 }  # fmt: skip
+# A header that names both a winter's and a summer's time means the clock that changes between them.
+_CHANGING = {
+    "cet cest": "Europe/Berlin", "mez mesz": "Europe/Berlin", "eet eest": "Europe/Athens", "wet west": "Europe/Lisbon",
+    "gmt bst": "Europe/London", "est edt": "America/New_York", "cst cdt": "America/Chicago",
+    "mst mdt": "America/Denver", "pst pdt": "America/Los_Angeles", "aest aedt": "Australia/Sydney",
+    "acst acdt": "Australia/Adelaide", "nzst nzdt": "Pacific/Auckland", "akst akdt": "America/Anchorage",
+}  # fmt: skip
 
 
 def zone_in(text: str) -> str | None:
@@ -26,4 +33,6 @@ def zone_in(text: str) -> str | None:
         return name if "/" in name or offset is None else offset_name(offset.total_seconds())
     spaced = re.sub(r"\bUT\b", "UTC", re.sub(r"\b[Ww]est\b", "", text))
     words = [word for word in re.findall(r"[a-z]+", spaced.lower()) if word in ABBREVIATIONS]
+    if changing := next((name for pair, name in _CHANGING.items() if set(pair.split()) == set(words)), None):
+        return changing
     return offset_name(min(ABBREVIATIONS[word] for word in words) * 3600) if words else None

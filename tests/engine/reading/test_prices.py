@@ -58,3 +58,50 @@ def test_a_price_without_a_unit_is_asked_about_unless_it_can_only_be_per_kwh(rea
 def test_a_measurement_is_not_taken_for_a_price(read, name):
     with pytest.raises(Question, match="No column is named like a price"):
         read(table(f"time,{name}", ["1", "2"]), quantity="price")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("time;Prix (c€/kWh)", ["25", "-9,9"]),
+        ("time;Prix (cts €/kWh)", ["25", "-9,9"]),
+        ("time;Price per kWh (pence)", ["25", "-9.9"]),
+        ("time;Price per kWh (p)", ["25", "-9.9"]),
+        ("time;Price per kWh\n;ct", ["25", "-9.9"]),
+        ("time;Price per kWh", ["25p", "-9.9p"]),
+        ("time;Price CT ($/kWh)", ["0.25", "-0.099"]),
+        ("time;Price (EUR/MWhe)", ["250", "-99"]),
+        ("time;Price (EUR/MWh)\n;€", ["250", "-99"]),
+        ("time;Price (EUR/MWh)", ["€250.00", "€-99.00"]),
+        ("time;Price ($/MWh)", ["$250.00", "-$99.00"]),
+        ("time;Price ($/MWh)", ["$250.00", "($99.00)"]),
+        ("time;Price per MWh", ["250 EUR", "-99 EUR"]),
+        ("time;Preis pro kWh in Cent", ["25", "-9,9"]),
+        ("time;Prix par MWh", ["250 €", "-99 €"]),
+        ("time;Preis", ["0,25 €", "-0,099 €"]),
+        ("time;Preis", ["250 €/MWh", "-99 €/MWh"]),
+        ("Prices in ct/kWh\ntime;price", ["25", "-9.9"]),
+        ("Unit: EUR/MWh\ntime;price", ["250", "-99"]),
+        ("With a grid fee of 8 ct/kWh\ntime;price", ["0.25", "-0.099"]),
+    ],
+)
+def test_a_currency_or_its_cents_wherever_they_are_written(read, header, cells):
+    assert read(table(header, cells, sep=";"), quantity="price").record().read(0, 2) == pytest.approx([0.25, -0.099])
+
+
+def test_cents_in_the_cells_are_not_taken_for_whole_money(read):
+    with pytest.raises(Question, match="In which unit"):
+        read(table("time,price", ["1.5p", "0.9p"]), quantity="price")
+    with pytest.raises(Question, match="'25p' is not a number"):
+        read(table("time,price (£/kWh)", ["£0.25", "25p"]), quantity="price")
+
+
+def test_money_is_no_measurement(read):
+    assert read(table("time,Load (kW),Paid", ["2"], ["$0.50"])).info.columns[0].name == "Load (kW)"
+    with pytest.raises(Question, match="is not a number"):
+        read(table("time,Load (kW)", ["2", "3", "$4"]))
+
+
+def test_a_header_with_winter_and_summer_time_is_the_local_clock(read):
+    record = read(table("MTU (CET/CEST),Day-ahead Price [EUR/MWh]", ["250", "90"]), quantity="price").record()
+    assert record.time(0).isoformat() == "2024-06-01T00:00:00+02:00"

@@ -201,3 +201,18 @@ def test_hours_do_not_settle_the_decimal_mark_of_values(read):
     with pytest.raises(InputError, match="Say which sign is the decimal mark"):
         read(content)
     assert_plain(read(content, decimal="comma"), [1.234, 2.345] * 24)
+
+
+def test_hours_as_spans(read):
+    assert_plain(read(rows_of("Date;Hours;Load (kW)", "{s:%Y-%m-%d};{s:%H} - {e:%H};{v}")))
+
+
+@pytest.mark.parametrize("row", [0, 20, 47])
+def test_a_line_break_in_a_quoted_remark(read, row):
+    lines = rows_of("time,remark,Load (kW)", "{s},ok,{v}").splitlines()
+    lines[row + 1] = lines[row + 1].replace("ok", '"meter read\nby hand"')
+    assert_plain(read("\n".join(lines)))
+
+
+def test_stray_quotes_join_no_rows(read):
+    assert_plain(read(rows_of("remark,time,Load (kW)", '5" pipe,{s},{v}')))
