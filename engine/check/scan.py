@@ -41,7 +41,7 @@ def scan(export: Record, terms: Terms, available: Record | None = None) -> Scan:
         if not out.size:
             continue
         verdicts = meter.judge(chunk if available is None else _producing(export, chunk, available), out)
-        totals = calendar.feed(chunk, out, verdicts)
+        totals = calendar.feed(chunk, verdicts)
         gaps.feed(chunk.offset, out, whole=not totals[MISSING])
         events.feed(chunk.offset, out, verdicts, _stacked(verdicts))
         histograms.feed(verdicts)

@@ -28,9 +28,9 @@ class Calendar:
         self.by_day = np.zeros((months.size, MISSING + 1), np.int64)
         self.by_quarter = np.zeros((self._month_of_day[-1] + 1, QUARTERS, MISSING + 1), np.int64)
 
-    def feed(self, chunk: Chunk, out: Floats, verdicts: Verdicts) -> Ints:
+    def feed(self, chunk: Chunk, verdicts: Verdicts) -> Ints:
         """Take the next chunk, and return its totals."""
-        step_ns = self._record.step_ns
+        out, step_ns = chunk.values, self._record.step_ns
         start_ns = self._record.start_ns + chunk.offset * step_ns
         quarters_ns = np.arange(-start_ns % _QUARTER_NS, (out.size - 1) * step_ns + 1, _QUARTER_NS)
         edges = np.union1d(-(-quarters_ns // step_ns), chunk.edges)

@@ -9,7 +9,7 @@ _POWERS = ("grid_kw", "pv_kw", "cooling_kw", "charge_kw", "discharge_kw", "dumpe
 _STATES = ("stored_kwh", "temp_panel")
 
 
-def schedule_table(window: Window, comparison: Comparison, synthetic: bool = False) -> pd.DataFrame:
+def schedule_table(window: Window, comparison: Comparison, synthetic: bool) -> pd.DataFrame:
     """Return a row for each step, with columns such as `cooling.grid_kw`. States are those at the step's start."""
     columns = {
         "time": [time.isoformat() for time in window.times()],

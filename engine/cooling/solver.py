@@ -31,7 +31,7 @@ class Programme:
     upper: Floats
 
 
-def minimise(programme: Programme, tolerance: float = 1.0) -> tuple[Floats, bool]:
+def minimise(programme: Programme, tolerance: float) -> tuple[Floats, bool]:
     """Return the solution of a programme whose variables are of order one, and whether it is one.
 
     If the solver stalls, it is the nearest miss, within its bounds. `tolerance` scales the usual ones.

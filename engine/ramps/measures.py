@@ -54,19 +54,13 @@ class Meter:
         ups, downs = _count(self.measure(chunk, out)[1], chunk.edges)
         return ups, downs
 
-    def feed(self, chunk: Chunk, out: Floats) -> dict[str, Floats]:
-        """Return rows for `Totals`, with a value for each day of the next chunk."""
-        verdicts = self.judge(chunk, out)
-        rows = *_count(verdicts.broken, chunk.edges), _count(verdicts.counted, chunk.edges)[0]
-        return dict(zip(("measured_up", "measured_down", "counted"), rows, strict=True))
-
     def measure(self, chunk: Chunk, out: Floats) -> tuple[list[Floats], Marks]:
         """Return `changes_kw` and `broken` of the verdicts, without the work of finding what counts."""
         out = np.ascontiguousarray(out)
         changes, marks = zip(*(gauge.measure(chunk, out) for gauge in self._gauges), strict=True)
         broken = marks[0]
         for further in marks[1:]:
-            broken = np.where(broken, broken, self._gauges[0].gathered(chunk, further))
+            broken = np.where(broken, broken, self._gauges[0].gathered(further))
         return list(changes), broken
 
 
@@ -94,7 +88,7 @@ class Counting:
         return self._found
 
     def _count(self, chunk: Chunk) -> None:
-        self._pieces.append(self._meter.feed(chunk, chunk.values)["counted"])
+        self._pieces.append(_count(self._meter.judge(chunk, chunk.values).counted, chunk.edges)[0])
 
 
 class _Past:
@@ -146,7 +140,7 @@ class _Windows:
     def counted(self, chunk: Chunk, changes: Floats) -> Marks:
         return _producing(self._power.before(chunk.values), changes, PRODUCING * self._terms.rated_kw)
 
-    def gathered(self, _chunk: Chunk, marks: Marks) -> Marks:
+    def gathered(self, marks: Marks) -> Marks:
         return marks
 
 
@@ -175,7 +169,7 @@ class _Blocks:
         means, least_kw = self._power.before(self._means(chunk.values)), PRODUCING * self._terms.rated_kw
         return self._at_starts(_producing(means, changes[self._bounds[:-1]], least_kw), 0)
 
-    def gathered(self, _chunk: Chunk, marks: Marks) -> Marks:
+    def gathered(self, marks: Marks) -> Marks:
         """Return another limit's violations as at most one for each of these blocks."""
         starts = self._bounds[:-1]
         falls, rises = np.minimum.reduceat(marks, starts), np.maximum.reduceat(marks, starts)

@@ -19,7 +19,7 @@ _BDEW = {"household": "H25", "business": "G25", "farm": "L25"}
 _EVENING = {0: 1.32, 4: 0.95, 5.5: 1.0, 8: 0.78, 11: 0.7, 15: 0.8, 18: 0.95, 20: 1.35, 22: 1.55, 24: 1.32}
 
 
-def standard_load(profile: Profile, pv: Record, clock: dt.tzinfo, swap_seasons: bool, shift_h: float = 0) -> Record:
+def standard_load(profile: Profile, pv: Record, clock: dt.tzinfo, swap_seasons: bool, shift_h: float) -> Record:
     """Return a profile at quarter hours of a local clock, for the time that a PV record spans."""
     start_ns = pv.start_ns // _STEP_NS * _STEP_NS
     length = -((start_ns - pv.start_ns - pv.length * pv.step_ns) // _STEP_NS)
