@@ -11,11 +11,10 @@ from engine.ramps.rule import PRODUCING, Limit, Terms
 from engine.runtime import cache
 from engine.runtime.compiled import Call, kernel
 from engine.series.record import Chunk, Record
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, SECONDS_PER_MINUTE, Floats, Ints
+from engine.units import NS_PER_DAY, NS_PER_SECOND, SECONDS_PER_MINUTE, Floats, Ints
 
 Marks = NDArray[np.int8]
 _ALL_BUT_THE_SIGN = 2**63 - 1
-_DAY_NS = SECONDS_PER_DAY * NS_PER_SECOND
 
 
 def steps_per_minute(step_s: float) -> int:
@@ -198,7 +197,7 @@ class _Blocks:
         self._whole[0] = begun or chunk.offset > 0
         if chunk.offset + chunk.values.size == record.length:
             end_ns = since_ns + (hi - lo) * step_ns
-            self._whole[-1] &= end_ns % block_ns < step_ns or end_ns >= _DAY_NS
+            self._whole[-1] &= end_ns % block_ns < step_ns or end_ns >= NS_PER_DAY
 
 
 @kernel

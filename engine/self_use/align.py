@@ -15,9 +15,8 @@ from engine.self_use.parameters import SelfUseOptions
 from engine.self_use.profiles import standard_load
 from engine.series.record import Record
 from engine.series.zones import zone
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats
+from engine.units import NS_PER_DAY, NS_PER_SECOND, SECONDS_PER_HOUR, Floats
 
-_DAY_NS = SECONDS_PER_DAY * NS_PER_SECOND
 _HALF_YEAR = dt.timedelta(weeks=26)
 # Spain in summer and western China are this far from their sun; a zone further away is another place.
 _SAME_PLACE_H = 3.0
@@ -59,7 +58,7 @@ def _matching(
     by_hand_ns = round(options.shift_h * SECONDS_PER_HOUR) * NS_PER_SECOND
 
     def shift_ns(pv_date: dt.date, load_date: dt.date) -> int:
-        return (pv_date - load_date).days * _DAY_NS + clock_shift(pv_date, load_date) * NS_PER_SECOND + by_hand_ns
+        return (pv_date - load_date).days * NS_PER_DAY + clock_shift(pv_date, load_date) * NS_PER_SECOND + by_hand_ns
 
     as_is = _overlap_share(pv, load, shift_ns(pv.dates[0], pv.dates[0]))
     borrows = options.align != "instant" and (swap or as_is < _ENOUGH_OVERLAP)

@@ -10,7 +10,7 @@ import numpy as np
 from engine.runtime.cache import cached
 from engine.series.record import CHUNK_SAMPLES, Record
 from engine.series.zones import zone
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, SECONDS_PER_HOUR
+from engine.units import NS_PER_DAY, SECONDS_PER_HOUR
 
 # Seasons nearer to the equator than this are too faint to be worth swapping.
 _TROPICS_DEG = 10
@@ -33,11 +33,10 @@ def solar_offset_h(pv: Record) -> float | None:
     """Return how far the sun is ahead of UTC at the PV site: from its longitude, or from when it produces."""
     if pv.site is not None:
         return pv.site.longitude / 15
-    day_ns = SECONDS_PER_DAY * NS_PER_SECOND
     power = np.fmax(pv.read(0, min(pv.length, CHUNK_SAMPLES)), 0)
     stamps = pv.start_ns + np.arange(power.size) * pv.step_ns + pv.step_ns // 2
-    noon = np.sum(power * np.exp(2j * np.pi * (stamps % day_ns) / day_ns))
-    if power.size * pv.step_ns < day_ns / 3 or abs(noon) <= 0.3 * power.sum():
+    noon = np.sum(power * np.exp(2j * np.pi * (stamps % NS_PER_DAY) / NS_PER_DAY))
+    if power.size * pv.step_ns < NS_PER_DAY / 3 or abs(noon) <= 0.3 * power.sum():
         return None
     return float(12 - np.angle(noon) % (2 * np.pi) * 12 / np.pi)
 

@@ -8,10 +8,10 @@ import pandas as pd
 from engine.runtime import cache
 from engine.self_use.parameters import PROFILES, Profile
 from engine.series.record import Record
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, Floats
+from engine.units import NS_PER_DAY, NS_PER_SECOND, Floats
 
 _STEP_NS = 900 * NS_PER_SECOND
-_PER_DAY = SECONDS_PER_DAY * NS_PER_SECOND // _STEP_NS
+_PER_DAY = NS_PER_DAY // _STEP_NS
 # Whole weeks, so that a business stays closed on Sundays when its seasons are swapped.
 _HALF_YEAR = 26 * 7 * _PER_DAY
 _BDEW = {"household": "H25", "business": "G25", "farm": "L25"}
