@@ -9,7 +9,7 @@ import pandas as pd
 from engine.errors import InputError, Remedy
 from engine.self_use.case import Case
 from engine.self_use.coverage import Coverage
-from engine.self_use.running import Running, planner_for
+from engine.self_use.running import Running
 from engine.self_use.summaries import steps_for
 from engine.self_use.sweep import ideal_by_slot
 from engine.self_use.terms import SLOT_H, SLOT_NS
@@ -71,7 +71,7 @@ def day_trace(case: Case, day: dt.date) -> Trace:
         times = pd.DatetimeIndex((slots * SLOT_NS).view("datetime64[ns]"), tz="UTC").tz_convert(premises.pv.local_zone)
         own = slots - tariff.first_slot
         return Trace(times, books.at(own), np.maximum(books.stored_kwh.cumsum()[own], 0), slots, SLOT_H)
-    running = Running(system, premises.rated_kw, planner_for(premises, case.limit, system))
+    running = Running.on(premises, case.limit, system)
     if case.options.battery_kwh:
         running.through(steps_for(premises, [case.limit])[0].days(0, index))
     return next(traces(day_alone, case.limit, system, running))

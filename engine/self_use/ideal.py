@@ -14,7 +14,7 @@ from engine.errors import InputError
 from engine.runtime import progress
 from engine.self_use.dispatch_kernels import add_offers
 from engine.self_use.flows import Flows, Systems
-from engine.self_use.running import lanes_of, price_rows
+from engine.self_use.running import lanes_of, price_rows, read_only, site_of
 from engine.self_use.summaries import Steps
 from engine.self_use.terms import SLOT_H, Tariff
 from engine.units import Floats, Ints
@@ -48,11 +48,9 @@ def ideal_books(parts: Iterable[Steps], rated_kw: float, system: Systems) -> Flo
     terms, tariff = system.terms, system.terms.tariff
     assert tariff is not None
     table, prices = np.zeros((tariff.buy.size, len(fields(Offers)))), price_rows(tariff)
-    site = (float(system.load_scale), system.one_way, float(terms.import_kw))
+    lanes, site = lanes_of(system, rated_kw), site_of(system)
     for steps in parts:
-        rows = steps.rows.view()
-        rows.flags.writeable = False
-        add_offers(rows, steps.slots - tariff.first_slot, lanes_of(system, rated_kw), site, prices, table)
+        add_offers(read_only(steps.rows), steps.slots - tariff.first_slot, lanes, site, prices, table)
     offers = Offers(*table.T)
     most = np.array([offers.free, offers.sellable, offers.grid * terms.grid_charging, offers.servable])
     stretch = _stretches(offers, tariff)

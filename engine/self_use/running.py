@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.runtime.cache import cached
-from engine.self_use.dispatch_kernels import Orders, run_under_terms, trace_under_terms
+from engine.self_use.dispatch_kernels import Orders, Site, run_under_terms, trace_under_terms
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.kernels import run_batteries
 from engine.self_use.planning import Planner, surplus_orders
@@ -28,6 +28,11 @@ def lanes_of(systems: Systems, rated_kw: float) -> Floats:
     limits_kw = systems.terms.export_limits_kw(systems.pv_kw)
     lanes[:, :count] = systems.pv_kw / rated_kw, systems.battery_kwh, systems.battery_kw, limits_kw
     return lanes
+
+
+def site_of(systems: Systems) -> Site:
+    """Return what all the systems share, as the kernels take it."""
+    return float(systems.load_scale), systems.one_way, float(systems.terms.import_kw)
 
 
 def price_rows(tariff: Tariff) -> Floats:
@@ -68,9 +73,14 @@ class Running:
         self._systems, self._planner, tariff = systems, planner, systems.terms.tariff
         self._lanes = lanes_of(systems, rated_kw)
         self._state = np.zeros((3, self._lanes.shape[1]))
-        self._site = (float(systems.load_scale), systems.one_way, float(systems.terms.import_kw))
+        self._site = site_of(systems)
         self._planned: Orders | None = None
         self._prices = np.zeros((1, 4)) if tariff is None else price_rows(tariff)
+
+    @classmethod
+    def on(cls, premises: Premises, limit: Limit, systems: Systems) -> "Running":
+        """Return the systems on these premises, with a planner if they need one."""
+        return cls(systems, premises.rated_kw, planner_for(premises, limit, systems))
 
     @property
     def stored_kwh(self) -> float:
@@ -79,7 +89,7 @@ class Running:
 
     def through(self, steps: Steps) -> Flows:
         """Return each system's books over the next steps."""
-        rows, count, systems = _read_only(steps.rows), self._systems.pv_kw.size, self._systems
+        rows, count, systems = read_only(steps.rows), self._systems.pv_kw.size, self._systems
         if systems.terms.tariff is None:
             before = self._state[0].copy()
             moved = run_batteries(rows, self._lanes, systems.load_scale, systems.one_way, self._state[0])
@@ -99,7 +109,7 @@ class Running:
 
     def traced(self, steps: Steps) -> tuple[Flows, Floats]:
         """Return the first system's energy books for each of the next steps, and what it holds after each."""
-        rows, slots, before = _read_only(steps.rows), self._slots(steps), self.stored_kwh
+        rows, slots, before = read_only(steps.rows), self._slots(steps), self.stored_kwh
         plan = self._orders(slots)
         moved = trace_under_terms(rows, slots, self._lanes, self._site, self._prices, plan, self._state)
         direct, caught, charged, grid, given, _, thrown, held = moved
@@ -123,8 +133,8 @@ class Running:
         return self._planned
 
 
-def _read_only(rows: Floats) -> Floats:
-    # One compiled form serves fresh and cached rows alike.
+def read_only(rows: Floats) -> Floats:
+    """Return a view that cannot be written to, so that one compiled form serves fresh and cached rows alike."""
     rows = rows.view()
     rows.flags.writeable = False
     return rows

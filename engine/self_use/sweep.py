@@ -81,7 +81,7 @@ def by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
 @cached
 def _by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
     (steps,) = steps_for(premises, [limit])
-    running = Running(system, premises.rated_kw, planner_for(premises, limit, system))
+    running = Running.on(premises, limit, system)
     return joined([running.through(steps.days(day, day + 1)) for day in range(steps.edges.size - 1)])
 
 

@@ -10,7 +10,7 @@ from engine.runtime.cache import cached
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.ideal import ideal_books
 from engine.self_use.premises import Inverter, Limit, Premises
-from engine.self_use.running import Running, planner_for
+from engine.self_use.running import Running
 from engine.self_use.summaries import Steps, merged
 from engine.self_use.sweep import joined
 from engine.units import Floats, Ints
@@ -32,7 +32,7 @@ def traces(premises: Premises, limit: Limit, system: Systems, running: Running |
 
     `running` is that system as the time before left it; without it, the battery starts empty.
     """
-    running = running or Running(system, premises.rated_kw, planner_for(premises, limit, system))
+    running = running or Running.on(premises, limit, system)
     inverter, step_h = Inverter(premises, limit), premises.step_h
     for piece in premises.pieces("Following every sample"):
         samples, shared = piece.offset + np.arange(piece.load.size), ~np.isnan(piece.available + piece.load)
@@ -57,7 +57,7 @@ def exact_totals(premises: Premises, limit: Limit, system: Systems) -> Flows:
     if system.is_ideal:
         totals = ideal_books(parts, premises.rated_kw, system).map(np.sum)
     else:
-        running = Running(system, premises.rated_kw, planner_for(premises, limit, system))
+        running = Running.on(premises, limit, system)
         totals = joined([running.through(steps) for steps in parts]).map(np.sum)
     # An emptied battery keeps the rounding of all its steps.
     return replace(totals, stored_kwh=0.0) if totals.stored_kwh < 1e-9 * system.battery_kwh[0] else totals
