@@ -54,8 +54,7 @@ def battery_by_cop(window: Window, options: CoolingOptions, plant: Plant) -> Swe
     capacities = sorted(set(options.sweep_kwh or (scaled(kwh, plant) for kwh in PAPER_CAPACITIES_KWH)))
 
     def with_battery(kwh: float) -> System:
-        power_kw = kwh if options.battery_kw is None else options.battery_kw
-        return dataclasses.replace(system, battery_kwh=kwh, battery_kw=power_kw)
+        return system_of(options.derived(battery_kwh=kwh), plant)
 
     def smoothest_kw_s(kwh: float) -> float:
         # At a large β any battery would rather export than smooth, and none would be as smooth.

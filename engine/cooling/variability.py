@@ -8,6 +8,7 @@ import numpy as np
 from engine.errors import GENERATE_SECONDS, InputError
 from engine.runtime import progress
 from engine.runtime.cache import cached
+from engine.series.gaps import bridge_gaps
 from engine.series.record import CHUNK_SAMPLES, Record
 from engine.sky.synthetic import can_generate
 from engine.units import SECONDS_PER_MINUTE, Floats, Ints
@@ -50,18 +51,9 @@ def window_samples(record: Record, minutes: float) -> int:
     return samples
 
 
-def read_bridged(record: Record, lo: int, hi: int) -> Floats:
-    """Return samples `lo` up to `hi`, with straight lines across the shortest gaps."""
-    longest = int(LONGEST_BRIDGE_S / record.step_s)
-    values = record.read(lo - longest, hi + longest)
-    missing = np.isnan(values)
-    if missing.any() and not missing.all():
-        known, holes = np.flatnonzero(~missing), np.flatnonzero(missing)
-        holes = holes[(holes > known[0]) & (holes < known[-1])]
-        after = np.searchsorted(known, holes)
-        holes = holes[known[after] - known[after - 1] - 1 <= longest]
-        values[holes] = np.interp(holes, known, values[known])
-    return values[longest : values.size - longest]
+def bridged(record: Record) -> Record:
+    """Return the record with straight lines across the shortest gaps."""
+    return bridge_gaps(record, LONGEST_BRIDGE_S + 1e-9)  # or rounding would leave 29 steps of 0.1 s in 3 s
 
 
 def candidates(record: Record, minutes: float) -> Candidates:
@@ -90,10 +82,10 @@ def daily_best(record: Record, found: Candidates) -> list[int]:
 @cached
 def _travel(record: Record, block: int) -> tuple[Floats, Floats]:
     """Return for each block the change on entering it, and the sum of the changes inside it (NaN with a gap)."""
-    size = max(CHUNK_SAMPLES // block, 1) * block
+    record, size = bridged(record), max(CHUNK_SAMPLES // block, 1) * block
     entering, inside = [], []
     for lo in progress.steps(range(0, record.length, size), "Looking for the most variable window"):
-        values = np.maximum(read_bridged(record, lo - 1, min(lo + size, record.length)), 0)
+        values = np.maximum(record.read(lo - 1, min(lo + size, record.length)), 0)
         values = np.pad(values, (0, -(values.size - 1) % block), mode="edge")
         changes = np.abs(np.diff(values)).reshape(-1, block)
         entering.append(np.nan_to_num(changes[:, 0]))

@@ -174,7 +174,7 @@ def _start_time(text: str, record: Record) -> dt.datetime:
 
 
 def _complete_irradiance(record: Record, first: int, samples: int) -> tuple[Floats, list[str]]:
-    values = np.maximum(variability.read_bridged(record, first, first + samples), 0)
+    values = np.maximum(variability.bridged(record).read(first, first + samples), 0)
     if (missing := np.flatnonzero(np.isnan(values))).size:
         raise MissingValues(
             f"The window has a gap: {missing.size * record.step_s:,g} s of irradiance are missing, the first at "
@@ -198,7 +198,7 @@ def _at_steps(series: Record | float, edges_ns: np.ndarray, what: str) -> Floats
         return np.full(edges_ns.size - 1, float(series))
     edges = (edges_ns - series.start_ns) / series.step_ns
     lo, hi = int(np.floor(edges[0])), int(np.ceil(edges[-1]))
-    values = variability.read_bridged(series, lo - 1, hi + 1)
+    values = variability.bridged(series).read(lo - 1, hi + 1)
     if (missing := np.flatnonzero(np.isnan(values[1:-1]))).size:
         raise MissingValues(
             f"The {what} has no value at {_clock(series, lo + missing[0])}, which is in the window. Choose another "
