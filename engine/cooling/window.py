@@ -14,7 +14,7 @@ from engine.cooling.system import PAPER_LOAD_KW, scaled
 from engine.errors import InputError, Remedy
 from engine.plant.parameters import Plant
 from engine.plant.power import panel_light
-from engine.series.record import Record
+from engine.series.record import COMPANIONS, Record
 from engine.units import STC_IRRADIANCE_W_M2, Floats
 
 # An hour of seconds. More would slow the solver and say no more about clouds.
@@ -131,8 +131,8 @@ def pick_window(conditions: Conditions, options: CoolingOptions) -> Window:
 
 
 def _irradiance(record: Record, options: CoolingOptions, plant: Plant) -> Record:
-    if record.quantity == "temp_air":
-        raise InputError(f"{record.name or 'This record'} is an air temperature, and the panels need irradiance.")
+    if what := COMPANIONS.get(record.quantity):
+        raise InputError(f"{record.name or 'This record'} is {what}, and the panels need irradiance.")
     if record.quantity != "power":
         return panel_light(record, plant) if options.plant_light else record
     scale = STC_IRRADIANCE_W_M2 / plant.rated_kw
