@@ -14,6 +14,8 @@ from engine.units import DAYS_PER_YEAR, NS_PER_SECOND, SECONDS_PER_HOUR, SECONDS
 HOURS_PER_DAY = 24
 # With fewer days than this, a season is missing.
 ALL_SEASONS_DAYS = 330
+# A usual day with fewer hours than this lacks a part, such as the night, and not just some samples.
+WHOLE_DAY_H = 0.9 * HOURS_PER_DAY
 # A load below this share of PV power reads as none.
 _NO_LOAD_RATIO = 1e-4
 
@@ -41,7 +43,7 @@ class Coverage:
     @property
     def day_shares(self) -> Floats:
         """Return how much of a day the covered time of each day stands for."""
-        whole_days = self.usual_day_hours == HOURS_PER_DAY
+        whole_days = self.usual_day_hours > WHOLE_DAY_H
         return np.asarray(self.day_hours / HOURS_PER_DAY if whole_days else self.day_hours > 0, dtype=np.float64)
 
     @property
