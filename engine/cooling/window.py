@@ -14,7 +14,7 @@ from engine.cooling.system import PAPER_LOAD_KW, scaled
 from engine.errors import InputError, Remedy
 from engine.plant.parameters import Plant
 from engine.plant.power import panel_light
-from engine.series.record import Record
+from engine.series.record import COMPANIONS, Record
 from engine.units import STC_IRRADIANCE_W_M2, Floats
 
 # An hour of seconds. More would slow the solver and say no more about clouds.
@@ -131,8 +131,8 @@ def pick_window(conditions: Conditions, options: CoolingOptions) -> Window:
 
 
 def _irradiance(record: Record, options: CoolingOptions, plant: Plant) -> Record:
-    if record.quantity == "temp_air":
-        raise InputError(f"{record.name or 'This record'} is an air temperature, and the panels need irradiance.")
+    if what := COMPANIONS.get(record.quantity):
+        raise InputError(f"{record.name or 'This record'} is {what}, and the panels need irradiance.")
     if record.quantity != "power":
         return panel_light(record, plant) if options.plant_light else record
     scale = STC_IRRADIANCE_W_M2 / plant.rated_kw
@@ -174,7 +174,7 @@ def _start_time(text: str, record: Record) -> dt.datetime:
 
 
 def _complete_irradiance(record: Record, first: int, samples: int) -> tuple[Floats, list[str]]:
-    values = np.maximum(variability.read_bridged(record, first, first + samples), 0)
+    values = np.maximum(variability.bridged(record).read(first, first + samples), 0)
     if (missing := np.flatnonzero(np.isnan(values))).size:
         raise MissingValues(
             f"The window has a gap: {missing.size * record.step_s:,g} s of irradiance are missing, the first at "
@@ -198,7 +198,7 @@ def _at_steps(series: Record | float, edges_ns: np.ndarray, what: str) -> Floats
         return np.full(edges_ns.size - 1, float(series))
     edges = (edges_ns - series.start_ns) / series.step_ns
     lo, hi = int(np.floor(edges[0])), int(np.ceil(edges[-1]))
-    values = variability.read_bridged(series, lo - 1, hi + 1)
+    values = variability.bridged(series).read(lo - 1, hi + 1)
     if (missing := np.flatnonzero(np.isnan(values[1:-1]))).size:
         raise MissingValues(
             f"The {what} has no value at {_clock(series, lo + missing[0])}, which is in the window. Choose another "

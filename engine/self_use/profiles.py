@@ -8,10 +8,10 @@ import pandas as pd
 from engine.runtime import cache
 from engine.self_use.parameters import PROFILES, Profile
 from engine.series.record import Record
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, Floats
+from engine.units import NS_PER_DAY, NS_PER_SECOND, Floats
 
 _STEP_NS = 900 * NS_PER_SECOND
-_PER_DAY = SECONDS_PER_DAY * NS_PER_SECOND // _STEP_NS
+_PER_DAY = NS_PER_DAY // _STEP_NS
 # Whole weeks, so that a business stays closed on Sundays when its seasons are swapped.
 _HALF_YEAR = 26 * 7 * _PER_DAY
 _BDEW = {"household": "H25", "business": "G25", "farm": "L25"}
@@ -19,7 +19,7 @@ _BDEW = {"household": "H25", "business": "G25", "farm": "L25"}
 _EVENING = {0: 1.32, 4: 0.95, 5.5: 1.0, 8: 0.78, 11: 0.7, 15: 0.8, 18: 0.95, 20: 1.35, 22: 1.55, 24: 1.32}
 
 
-def standard_load(profile: Profile, pv: Record, clock: dt.tzinfo, swap_seasons: bool, shift_h: float = 0) -> Record:
+def standard_load(profile: Profile, pv: Record, clock: dt.tzinfo, swap_seasons: bool, shift_h: float) -> Record:
     """Return a profile at quarter hours of a local clock, for the time that a PV record spans."""
     start_ns = pv.start_ns // _STEP_NS * _STEP_NS
     length = -((start_ns - pv.start_ns - pv.length * pv.step_ns) // _STEP_NS)
