@@ -6,7 +6,7 @@ import datetime as dt
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -16,9 +16,7 @@ from engine.reading.times.typed import typed_time
 from engine.series.dataset import Dataset
 from engine.series.record import Record
 
-Role = Literal["pv", "load"]
-# `--step` and `--start` belong to some of the commands that read files.
-_FLAGS = {name: name.replace("_", "-") for name in ReadOptions.model_fields if name != "role"} | {"step_s": "step-s"}
+_FLAGS = {name: name.replace("_", "-") for name in ReadOptions.model_fields if name != "role"}
 
 
 def add_file_options(parser: argparse.ArgumentParser, prefix: str = "") -> None:
@@ -41,7 +39,7 @@ def read_dataset(
     prefix: str = "",
     all_columns: bool = False,
     positions: str | Path | None = None,
-    role: Role | Literal["any"] | None = None,
+    role: Literal["pv", "load", "any"] | None = None,
     quiet: bool = False,
     choose: Callable[[Sequence[str]], Sequence[str]] | None = None,
 ) -> Dataset:
@@ -63,9 +61,21 @@ def read_dataset(
             raise
         raise InputError(f"{error} {_how_to_answer(error, prefix)}") from None
     _refuse_one_column_twice(args, paths, wanted, dataset, prefix)
-    for note in dataset.info.notes if not quiet else ():
-        print(f"{'Warning' if note in dataset.info.warnings else 'Note'}: {note}", file=sys.stderr)
+    if not quiet:
+        print_notes(dataset, dataset.info.notes)
     return dataset
+
+
+def print_notes(dataset: Dataset, notes: Iterable[str]) -> None:
+    """Print some of the reader's notes to standard error."""
+    for note in notes:
+        print(f"{'Warning' if note in dataset.info.warnings else 'Note'}: {note}", file=sys.stderr)
+
+
+def refuse_overwriting(flag: str, output: str | Path | None, inputs: Iterable[str | Path]) -> None:
+    """Refuse an output that is one of the files to be read."""
+    if output and Path(output).exists() and any(Path(each).exists() and Path(each).samefile(output) for each in inputs):
+        raise InputError(f"{output} is also an input, and would be lost. {flag} must not name one of the input files.")
 
 
 def _refuse_one_column_twice(
@@ -87,11 +97,9 @@ def _refuse_one_column_twice(
         )
 
 
-def read_record(
-    args: argparse.Namespace, paths: Sequence[str | Path], prefix: str = "", role: Role | None = None
-) -> Record:
+def read_record(args: argparse.Namespace, paths: Sequence[str | Path], prefix: str = "") -> Record:
     """Return the main column of the files, from `--from` to `--to`."""
-    return period_of(args, read_dataset(args, paths, prefix, role=role).record(), prefix)
+    return period_of(args, read_dataset(args, paths, prefix).record(), prefix)
 
 
 def period_of(args: argparse.Namespace, record: Record, prefix: str = "") -> Record:

@@ -24,10 +24,10 @@ def add_study_options(parser: argparse.ArgumentParser, title: str, flags: Mappin
     return group
 
 
-def section_flags(section: str, *left_out: str, prefix: str = "") -> dict[str, str]:
+def section_flags(section: str, *left_out: str) -> dict[str, str]:
     """Return a flag for each parameter of a section, named after it, but for those left out by full name."""
     names = [name for name in Study().values() if name.startswith(f"{section}.") and name not in left_out]
-    return {f"--{prefix}{name.partition('.')[2].replace('_', '-')}": name for name in names}
+    return {f"--{name.partition('.')[2].replace('_', '-')}": name for name in names}
 
 
 def study_from(args: argparse.Namespace, base: Study | None = None) -> Study:

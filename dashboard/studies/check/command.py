@@ -1,14 +1,13 @@
 """`sunramp check`: whether a plant's measured export kept a ramp rule."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset
+from dashboard.shared.command.files import add_file_options, period_of, print_notes, read_dataset, refuse_overwriting
 from dashboard.shared.command.options import study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
 from dashboard.shared.command.plant import add_plant_options
@@ -42,11 +41,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Check the files and print the verdict."""
     study = study_from(args, with_published_rule(args))
+    refuse_overwriting("--events", args.events, args.files)
     dataset = read_dataset(args, args.files, quiet=True, choose=columns_to_check)
     # A net meter is a poor source for the other studies, and just the right one here.
     read = [note for note in dataset.info.notes if "net meter" not in note]
-    for note in read:
-        print(f"{'Warning' if note in dataset.info.warnings else 'Note'}: {note}", file=sys.stderr)
+    print_notes(dataset, read)
     subject, notes = _subject(args, study, dataset)
     check = subject.check
     notices = [*subject.cautions(), *words.doubts(check)]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset, read_record
+from dashboard.shared.command.files import add_file_options, period_of, read_dataset, read_record, refuse_overwriting
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
 from dashboard.shared.view import Sentence, Table
@@ -21,8 +21,6 @@ from engine.cooling.system import PAPER_RATED_KW, System, system_of
 from engine.cooling.tradeoff import ramp_against_export
 from engine.cooling.window import Conditions, conditions_of, pick_window
 from engine.errors import InputError
-from engine.series.dataset import Dataset
-from engine.series.record import Record
 from engine.study.model import Study
 
 _SERIES = [f"cooling.{series}_{part}" for series in ("air", "load") for part in ("dataset", "column")]
@@ -53,7 +51,7 @@ def run(args: argparse.Namespace) -> None:
     """Print the three cases, and the studies that were asked for."""
     shaped = any(getattr(args, name) is not None for name in LIGHT_SETTINGS)
     study = study_from(args, Study().replace({"plant.rated_kw": PAPER_RATED_KW, "cooling.plant_light": shaped}))
-    _check_output(args)
+    refuse_overwriting("--output", args.output, [*args.files, *(args.air or []), *(args.load or [])])
     conditions, system = _conditions(args, study), system_of(study.cooling, study.plant)
     window = pick_window(conditions, study.cooling)
     comparison = compare_cases(window, system)
@@ -79,12 +77,6 @@ def run(args: argparse.Namespace) -> None:
     print("\n".join(notes))
 
 
-def _check_output(args: argparse.Namespace) -> None:
-    inputs = [Path(name).resolve() for name in [*args.files, *(args.air or []), *(args.load or [])]]
-    if args.output and args.output.resolve() in inputs:
-        raise InputError(f"--output: {args.output} is one of the input files. Choose another name.")
-
-
 def _conditions(args: argparse.Namespace, study: Study) -> Conditions:
     for files, value, flags in (
         (args.air, study.cooling.temp_air, "--air or --temp-air"),
@@ -101,11 +93,7 @@ def _conditions(args: argparse.Namespace, study: Study) -> Conditions:
         args.air_quantity = args.air_quantity or "temp_air"
         air = read_record(args, args.air, "air-")
     load = read_record(args, args.load, "load-") if args.load else None
-    return conditions_of(record, study.cooling, study.plant, air, load, _air_beside(dataset))
-
-
-def _air_beside(dataset: Dataset) -> Record | None:
-    return next((dataset.record(column.name) for column in dataset.info.columns if column.quantity == "temp_air"), None)
+    return conditions_of(record, study.cooling, study.plant, air, load, dataset.air_temperature())
 
 
 def _summary(window: Window, system: System, comparison: Comparison) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset
+from dashboard.shared.command.files import add_file_options, period_of, read_dataset, refuse_overwriting
 from dashboard.shared.command.options import add_study_options, study_from
 from dashboard.shared.command.output import add_json_option, print_json
 from engine.errors import InputError
@@ -32,8 +32,7 @@ def run(args: argparse.Namespace) -> None:
     """Write the seconds, and say what they are."""
     data = study_from(args).data
     check_destination(args.output)
-    if args.output.exists() and any(path.exists() and args.output.samefile(path) for path in args.files):
-        raise InputError(f"{args.output} is also an input, and would be lost. Choose another name for --output.")
+    refuse_overwriting("--output", args.output, args.files)
     source, read_notes = _source(args)
     seconds = period_of(args, generate_seconds(source, data.variability, data.seed))
     samples, notes = write_record(seconds, args.output), [*read_notes, *seconds.notes]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset
+from dashboard.shared.command.files import add_file_options, period_of, read_dataset, refuse_overwriting
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
 from dashboard.shared.command.plant import add_plant_options
@@ -65,6 +65,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Size the battery and print the answer."""
     study = _study(args)
+    refuse_overwriting("--series", args.series, args.files)
     source, case_for = _inputs(args, study)
     asked = case_for(study)
     sizing = solve(asked)

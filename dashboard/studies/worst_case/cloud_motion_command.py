@@ -5,7 +5,7 @@ import dataclasses
 from pathlib import Path
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset
+from dashboard.shared.command.files import add_file_options, period_of, read_dataset, refuse_overwriting
 from dashboard.shared.command.options import add_study_options, study_from
 from dashboard.shared.command.output import add_json_option, print_json
 from engine.errors import InputError
@@ -71,10 +71,9 @@ def read_table(path: str, options: WorstCaseOptions, tz: str) -> Motions:
 
 
 def _from_network(args: argparse.Namespace, options: WorstCaseOptions) -> dict:
+    refuse_overwriting("--output", args.output, [*args.files, args.positions])
     network = read_network(args)
     if args.output:
-        if any(Path(args.output).resolve() == Path(path).resolve() for path in (*args.files, args.positions)):
-            raise InputError(f"--output: {args.output} is one of the files being read. Choose another name.")
         table = motion_track(network, Window.of(options.window_min)).table(network.grid.local_zone)
         table.to_csv(args.output, index=False)
     found = dataclasses.asdict(cloud_motion(network, options.window_min))
