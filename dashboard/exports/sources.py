@@ -46,8 +46,7 @@ class Source:
 
 def made_by() -> str:
     """Return the sentence that gives an export's version and date."""
-    today = dt.datetime.now(dt.UTC)
-    return f"Made with Sunramp {__version__} on {today.day} {today:%B %Y}."
+    return f"Made with Sunramp {__version__} on {formats.date(dt.datetime.now(dt.UTC))}."
 
 
 def data_sources(contents: Contents) -> list[Source]:

@@ -1,5 +1,6 @@
 """Numbers as people read them: three significant digits, in a unit that suits their size."""
 
+import datetime as dt
 import math
 from dataclasses import dataclass
 
@@ -93,6 +94,16 @@ def duration(seconds: float) -> str:
     """Return a length of time in the largest unit that fits."""
     size, unit = next((pair for pair in ((86_400, "d"), (3600, "h"), (60, "min")) if seconds >= pair[0]), (1, "s"))
     return f"{short(float(f'{seconds / size:.3g}'))} {unit}"
+
+
+def date(day: dt.date) -> str:
+    """Return "5 March 2024"."""
+    return f"{day.day} {day:%B %Y}"
+
+
+def short_date(day: dt.date) -> str:
+    """Return "5 Mar 2024"."""
+    return f"{day.day} {day:%b %Y}"
 
 
 def plural(amount: int, noun: str) -> str:

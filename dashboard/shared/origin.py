@@ -16,6 +16,6 @@ def origin_of(*records: Record) -> Origin:
 
 
 def _describe(record: Record) -> str:
-    first, last = (f"{date.day} {date:%b %Y}" for date in (record.dates[0], record.dates[-1]))
+    first, last = map(formats.short_date, (record.dates[0], record.dates[-1]))
     period = first if first == last else f"{first} to {last}"
     return " ".join([f"{record.name or 'Record'}: {period}, every {formats.duration(record.step_s)}.", *record.notes])

@@ -61,7 +61,7 @@ def compliance_text(value_pct: float, required_pct: float | None = None) -> str:
 
 def period_name(start: dt.date, period: Period) -> str:
     """Return "June 2016", "the week from 6 June 2016" or "6 June 2016"."""
-    day = f"{start.day} {start:%B %Y}"
+    day = formats.date(start)
     return {"month": f"{start:%B %Y}", "week": f"the week from {day}", "record": "the whole record"}.get(period, day)
 
 

@@ -84,11 +84,11 @@ def dates_text(check: PlantCheck) -> str:
     first, last = check.export.dates[0], check.export.dates[-1]
     one_month = first.replace(day=1) == last.replace(day=1)
     if first == last:
-        return f"on {period_name(first, 'day')}"
+        return f"on {formats.date(first)}"
     if one_month and first.day == 1 == (last + dt.timedelta(1)).day:
         return f"in {period_name(first, 'month')}"
-    start = first.day if one_month else period_name(first, "day").removesuffix(f" {last.year}")
-    return f"from {start} to {period_name(last, 'day')}"
+    start = first.day if one_month else formats.date(first).removesuffix(f" {last.year}")
+    return f"from {start} to {formats.date(last)}"
 
 
 def shown_period(check: PlantCheck) -> Period:

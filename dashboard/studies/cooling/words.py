@@ -38,7 +38,7 @@ def when(window: Window) -> str:
     """Return a window as "the 15 min from 12:30 on 7 Jul 2021"."""
     start = window.start
     clock = f"{start:%H:%M:%S}".removesuffix(":00")
-    return f"the {formats.duration(window.steps * window.step_s)} from {clock} on {start.day} {start:%b %Y}"
+    return f"the {formats.duration(window.steps * window.step_s)} from {clock} on {formats.short_date(start)}"
 
 
 def window_notes(window: Window, system: System, comparison: Comparison) -> list[str]:

@@ -1,5 +1,6 @@
 """Words that the parts of the Data page share."""
 
+from dashboard.shared import formats
 from engine.series.dataset import Column
 from engine.series.record import Record
 
@@ -21,6 +22,5 @@ def column_kind(column: Column) -> str:
 
 def period_words(record: Record) -> str:
     """Return "on 21 Jun 2024" or "from 1 Jan 2024 to 21 Jun 2024"."""
-    times = (record.time(0), record.time(record.length - 1))
-    first, last = (f"{time.day} {time:%b %Y}" for time in times)
+    first, last = (formats.short_date(record.time(sample)) for sample in (0, record.length - 1))
     return f"on {first}" if first == last else f"from {first} to {last}"

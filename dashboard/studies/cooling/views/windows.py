@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dashboard.shared import formats
 from dashboard.shared.figures import extremes
 from dashboard.shared.view import Chart, Link, View
 from dashboard.studies.cooling.figures import schedule as figures
@@ -28,7 +29,7 @@ def build(study: Study) -> View:
     nearest = np.maximum(np.searchsorted(found.starts, lo + drawn, side="right") - 1, 0)
     one_day = Chart(
         id="window-day",
-        title=f"Irradiance on {chosen[0].day} {chosen[0]:%b %Y}",
+        title=f"Irradiance on {formats.short_date(chosen[0])}",
         reading="The window is shaded. Click the curve to start it there.",
         method="the-cooling-window",
         figure=figures.day_irradiance(

@@ -69,7 +69,7 @@ def _calendar_grid(dates: list[dt.date]) -> tuple[Ints, dict[str, Any], dict[str
     rows = {start: row for row, start in enumerate(dict.fromkeys(starts))}
     still = {"showgrid": False, "zeroline": False, "fixedrange": True}
     if weekly:
-        labels = [f"{start.day} {start:%b %Y}" for start in rows]
+        labels = [formats.short_date(start) for start in rows]
         x = axis("Day of the week", range=[0.4, 7.6], tickvals=list(range(1, 8)), ticktext=_WEEKDAYS, **still)
     else:
         labels = [start.strftime("%b" if dates[0].year == dates[-1].year else "%b %Y") for start in rows]
@@ -83,7 +83,7 @@ def _calendar_grid(dates: list[dt.date]) -> tuple[Ints, dict[str, Any], dict[str
 
 def _hint(classes: DayClasses, date: dt.date, day: int) -> str:
     kind = KIND_LABELS[classes.own_kind[day]] + ("" if classes.complete[day] else ", incomplete")
-    return f"{date.day} {date:%b %Y}: DARR {formats.number(classes.measures.darr[day])}<br>{kind}"
+    return f"{formats.short_date(date)}: DARR {formats.number(classes.measures.darr[day])}<br>{kind}"
 
 
 def day_figure(minutes: Record, lo: int, values: Floats, clear: Floats | None) -> Figure:

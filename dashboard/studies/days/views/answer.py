@@ -10,7 +10,7 @@ from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, Chart, KeyNumber, KeyNumbers, Link, Notice, Row, Sentence, View
 from dashboard.studies.days import words
 from dashboard.studies.days.figures.classes import calendar_figure, day_figure
-from dashboard.studies.days.views.common import COUNT_INCOMPLETE, classified, coarse_warning, date_text
+from dashboard.studies.days.views.common import COUNT_INCOMPLETE, classified, coarse_warning
 from engine.days.classes import CLEAR, INCOMPLETE, NO_DATA, OVERCAST, DayClasses
 from engine.days.daylight import clear_sky
 from engine.plant.power import PLAUSIBLE_PEAK, peak_of
@@ -44,7 +44,7 @@ def build(study: Study) -> View:
     links: list[Block] = [Link(label="See this day on the sizing page", path="/sizing", changes=sizing), *other_years]
     blocks: list[Block] = [_sentence(classes), *_warnings(study, record, classes), _numbers(study, classes)]
     if asked is None and study.days.day:
-        blocks.append(Notice(text=f"{date_text(study.days.day)} has no data, so the most variable day is shown."))
+        blocks.append(Notice(text=f"{formats.date(study.days.day)} has no data, so the most variable day is shown."))
     blocks += [Row(blocks=[calendar, _day_chart(study, record, classes, chosen)]), Row(blocks=links)]
     origin = origin_of(record)
     origin.text += f" {words.basis(record, study.plant.rated_kw)}"
@@ -56,7 +56,7 @@ def _sentence(classes: DayClasses) -> Sentence:
     top = classes.most_variable()
     darr = formats.number(measures.darr[top])
     wildest = (
-        f"The most variable day, {date_text(measures.dates[top])}, has a daily aggregate ramp rate (DARR) of {darr}."
+        f"The most variable day, {formats.date(measures.dates[top])}, has a daily aggregate ramp rate (DARR) of {darr}."
     )
     if not categories.size:
         return Sentence(text=f"No day is complete, so none is counted in the shares. {wildest}", strong=[darr])
@@ -145,7 +145,7 @@ def _day_chart(study: Study, record: Record, classes: DayClasses, day: int) -> C
         reading += f". {lack} of its daylight is missing"
     return Chart(
         id="day",
-        title=f"{date_text(date)}: {words.KIND_LABELS[classes.own_kind[day]].lower()}",
+        title=f"{formats.date(date)}: {words.KIND_LABELS[classes.own_kind[day]].lower()}",
         reading=f"{reading}.",
         method="clear-and-overcast-days",
         figure=day_figure(minutes, lo, np.maximum(minutes.read(lo, hi), 0), clear),

@@ -1,7 +1,5 @@
 """What the parts of the page share."""
 
-import datetime as dt
-
 from dashboard.shared.coarse import coarse_notice
 from dashboard.shared.view import Block, Cell, Link, TableColumn
 from dashboard.studies.days import words
@@ -26,11 +24,6 @@ def coarse_warning(record: Record) -> list[Block]:
     """Return the warning that must go with any category from data coarser than a minute."""
     notice = coarse_notice(record, SECONDS_PER_MINUTE, words.UNDERSTATED)
     return [notice] if notice else []
-
-
-def date_text(date: dt.date) -> str:
-    """Return a date such as "5 March 2024"."""
-    return f"{date.day} {date:%B %Y}"
 
 
 def statistics_columns(step_s: float) -> list[TableColumn]:

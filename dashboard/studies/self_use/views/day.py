@@ -33,7 +33,7 @@ def build(study: Study) -> View:
     }
     chart = Chart(
         id="day",
-        title=f"{shared.date_words(date)}, {shared.limit_words(case)}",
+        title=f"{formats.date(date)}, {shared.limit_words(case)}",
         reading="Above, what becomes of the available PV power; below, what serves the load. Drag to zoom in."
         + " The ideal dispatch is a bound, and is drawn in quarter hours." * case.systems().is_ideal,
         method="the-energy-books",

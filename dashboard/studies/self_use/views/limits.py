@@ -161,7 +161,7 @@ def _outlines(case: Case, days: dict[str, dt.date], darr: np.ndarray) -> list[Bl
     return [
         Chart(
             id=f"{kind}-day",
-            title=f"{kind.capitalize()} day: {shared.date_words(date)}",
+            title=f"{kind.capitalize()} day: {formats.date(date)}",
             reading=f"DARR {formats.number(darr[case.premises.pv.dates.index(date)])}, "
             f"with {shared.kw_words(case.pv_kw)} of PV.",
             method="calm-and-variable-days",

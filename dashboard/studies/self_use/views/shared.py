@@ -1,7 +1,6 @@
 """What the parts of the page share: the study's case, its days, and the words for both."""
 
 import dataclasses
-import datetime as dt
 import math
 from collections.abc import Iterable
 
@@ -128,11 +127,6 @@ def pair_offer(case: Case, pair: Pair, currency: str) -> Notice | None:
 def hides_ramps(case: Case) -> bool:
     """Return whether the PV data is too coarse to tell what a limit costs."""
     return case.premises.pv.step_s > SECONDS_PER_MINUTE
-
-
-def date_words(date: dt.date) -> str:
-    """Return "21 June 2024"."""
-    return f"{date.day} {date:%B %Y}"
 
 
 def kw_words(kw: float) -> str:

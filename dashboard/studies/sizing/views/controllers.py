@@ -94,7 +94,7 @@ def cloudy_hour(case: Case, curves: dict[ControllerName, Curve]) -> Chart | None
     }
     return Chart(
         id="controller-outputs",
-        title=f"One cloudy hour, on {date.day} {date:%B %Y}",
+        title=f"One cloudy hour, on {formats.date(date)}",
         reading="Each controller's output with its own best battery, against the power that the sun gives.",
         method="controllers",
         figure=figures.outputs(case, free.part(first, first + size), outputs),

@@ -48,7 +48,7 @@ def _day(study: Study) -> _Day:
 def one_day(study: Study) -> View:
     """Return the day's powers, state of charge and ramps."""
     day = _day(study)
-    case, title = day.sizing.case, f"{day.date.day} {day.date:%B %Y}"
+    case, title = day.sizing.case, formats.date(day.date)
     steps: list[Block] = [
         Link(label=label, changes={"sizing.day": date.isoformat()})
         for label, date in (("Previous day", day.date - dt.timedelta(1)), ("Next day", day.date + dt.timedelta(1)))

@@ -41,7 +41,7 @@ def over_time(study: Study) -> View:
     day = _chosen_day(study, check)
     chart = Chart(
         id="envelope",
-        title=f"Measured ramps and their bound, {day.date.day} {day.date:%B %Y}",
+        title=f"Measured ramps and their bound, {formats.date(day.date)}",
         reading="Ramps should stay between the two lines. Where these break, there is no estimate. Drag to zoom.",
         method=_METHOD,
         figure=_envelope_figure(study, comparison, *_daylight(comparison, day)),
