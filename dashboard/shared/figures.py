@@ -44,6 +44,20 @@ def log_axis(title: str, low: float, high: float, **options: Any) -> dict[str, A
     return axis(title, type="log", range=ends, tickvals=ticks, ticktext=labels, hoverformat=",.3~r", **options)
 
 
+def day_by_hour_axes(days: int, clock_title: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the axes of a heat map with a column for each day, over the hours of the clock."""
+    # Plotly would label a few days with hours.
+    kind = {"type": "category"} if days <= 14 else {"type": "date", "hoverformat": "%e %b %Y"}
+    hours = list(range(0, 25, 3))
+    ticks = {"tickvals": hours, "ticktext": [f"{hour:02}:00" for hour in hours]}
+    return axis("Day", showgrid=False, **kind), axis(clock_title, range=[0, 24], zeroline=False, **ticks)
+
+
+def colour_bar(title: str) -> dict[str, Any]:
+    """Return the key to a map's colours."""
+    return {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0}
+
+
 def band(name: str, ends: Sequence[float | str], colour: str) -> dict[str, Any]:
     """Return a shape that tints a stretch of the x axis, with an entry in the legend."""
     place = {"x0": ends[0], "x1": ends[1], "y0": 0, "y1": 1, "yref": "paper", "layer": "below", "line": {"width": 0}}

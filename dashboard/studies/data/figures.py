@@ -3,12 +3,12 @@
 import numpy as np
 
 from dashboard.shared import colours, formats
-from dashboard.shared.figures import axis, figure
+from dashboard.shared.figures import colour_bar, day_by_hour_axes, figure
 from dashboard.shared.view import Figure
 from engine.series.quality import DayMap
 from engine.series.record import UNITS, Quantity
 
-_NAMES = dict.fromkeys(UNITS, "Irradiance") | {"power": "Power", "temp_air": "Temperature"}
+_NAMES = dict.fromkeys(UNITS, "Irradiance") | {"power": "Power", "temp_air": "Temperature", "price": "Price"}
 
 
 def day_heat_map(folded: DayMap, quantity: Quantity) -> Figure:
@@ -17,7 +17,6 @@ def day_heat_map(folded: DayMap, quantity: Quantity) -> Figure:
     if quantity == "power":
         scale = formats.scale(float(np.fmax.reduce(np.abs(means), axis=None, initial=0)))
         means, unit = means / scale.divisor, scale.unit
-    steps = len(colours.ORDERED) - 1
     half_row_h = 12 / len(folded.hours)
     trace = {
         "type": "heatmap",
@@ -25,23 +24,9 @@ def day_heat_map(folded: DayMap, quantity: Quantity) -> Figure:
         "x": folded.dates,
         "y": np.round(folded.hours + half_row_h, 3),
         "z": np.round(means, 3),
-        "colorscale": [[index / steps, colour] for index, colour in enumerate(colours.ORDERED)],
-        "colorbar": {
-            "title": {"text": f"{_NAMES[quantity]} ({unit})", "side": "right"},
-            "thickness": 12,
-            "outlinewidth": 0,
-        },
+        "colorscale": colours.ORDERED_SCALE,
+        "colorbar": colour_bar(f"{_NAMES[quantity]} ({unit})"),
         "hoverongaps": False,
         "hovertemplate": f"%{{x}}, %{{y:.2f}} h<br>%{{z:,.4~g}} {unit}<extra></extra>",
     }
-    # Plotly would label a few days with hours.
-    days = {"type": "category"} if len(folded.dates) <= 14 else {"type": "date", "hoverformat": "%e %b %Y"}
-    hours = range(0, 25, 3)
-    clock = axis(
-        "Time of day (h:min)",
-        range=[0, 24],
-        tickvals=list(hours),
-        ticktext=[f"{h:02}:00" for h in hours],
-        zeroline=False,
-    )
-    return figure([trace], axis("Day", showgrid=False, **days), clock)
+    return figure([trace], *day_by_hour_axes(len(folded.dates), "Time of day (h:min)"))

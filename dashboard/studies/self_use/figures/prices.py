@@ -21,20 +21,16 @@ def price_map(wall: pd.DatetimeIndex, prices: Floats, title: str) -> Figure:
     counts, sums = (np.bincount(cell, weights, rows * days) for weights in (None, prices[shown]))
     means = np.round(sums / np.where(counts > 0, counts, np.nan), 5).reshape(rows, days)
     dates = pd.date_range(wall[0].normalize(), periods=days)
-    steps = len(colours.ORDERED) - 1
+    across, clock = figures.day_by_hour_axes(days, "Local time (h:min)")
     trace = {
         "type": "heatmap",
         "name": title,
-        "x": list(dates.strftime("%a %d %b" if days <= 14 else "%Y-%m-%d")),
+        "x": list(dates.strftime("%a %d %b" if across["type"] == "category" else "%Y-%m-%d")),
         "y": (np.arange(rows) + 0.5) * 24 / rows,
         "z": means,
-        "colorscale": [[index / steps, colour] for index, colour in enumerate(colours.ORDERED)],
-        "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0},
+        "colorscale": colours.ORDERED_SCALE,
+        "colorbar": figures.colour_bar(title),
         "hoverongaps": False,
         "hovertemplate": "%{x}, around %{y:.3~f} h: %{z:,.4~r}<extra></extra>",
     }
-    across = {"type": "category"} if days <= 14 else {"type": "date", "hoverformat": "%e %b %Y"}
-    hours = list(range(0, 25, 3))
-    ticks = {"tickvals": hours, "ticktext": [f"{hour:02}:00" for hour in hours]}
-    clock = figures.axis("Local time (h:min)", range=[0, 24], zeroline=False, **ticks)
-    return figures.figure([trace], figures.axis("Day", showgrid=False, **across), clock)
+    return figures.figure([trace], across, clock)

@@ -88,7 +88,6 @@ def size_map(
 ) -> Figure:
     """Return a quantity over PV size and battery size, with the chosen system and the best marked."""
     across, up = formats.scale(float(found.pv_kw[-1])), formats.scale(float(found.battery_kwh[-1]), "Wh")
-    shades = [[index / (len(colours.ORDERED) - 1), colour] for index, colour in enumerate(colours.ORDERED)]
     x, y = found.pv_kw / across.divisor, found.battery_kwh / up.divisor
     contour = {
         "type": "contour",
@@ -96,11 +95,11 @@ def size_map(
         "x": x,
         "y": y,
         "z": values.tolist(),
-        "colorscale": shades,
+        "colorscale": colours.ORDERED_SCALE,
         "ncontours": 14,
         "contours": {"coloring": "heatmap", "showlabels": True, "labelfont": {"color": "#FFFFFF"}},
         "line": {"color": "rgba(255,255,255,0.6)", "width": 1},
-        "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0},
+        "colorbar": figures.colour_bar(title),
         "hovertemplate": f"%{{x}} {across.unit} of PV, %{{y}} {up.unit} of battery: %{{z:,.3~r}}<extra></extra>",
     }
     marks = []

@@ -70,7 +70,7 @@ def _map(grid: PowerMap, best: Option | None, value: Callable[[Option], float], 
         "z": [[option and value(option) for option in row] for row in grid.cells],
         "hoverongaps": False,
         "hovertemplate": f"%{{x}} {energy.unit}, %{{y}} {power.unit}<br>{title}: %{{z:.4~r}}<extra></extra>",
-        "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0},
+        "colorbar": figures.colour_bar(title),
         **style,
     }
     traces = [cells]
