@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dashboard.exports.contents import Contents
 from dashboard.exports.inputs import applying_names
 from dashboard.shared import formats
+from dashboard.studies.data.wording import labelled_notes
 from engine.errors import InputError
 from engine.reading.notes import listed
 from engine.runtime.cache import cached
@@ -80,8 +81,7 @@ def _source(reference: Reference, study: Study) -> Source:
         return Source(role, "cannot be read", [("Reason", str(error))])
     if info.synthetic or (reference.parameter == "data.dataset" and study.data.generate and info.step_ns > 10**9):
         facts.append(("Synthetic", "Its seconds come from a cloud model, not from measurements."))
-    kinds = dict.fromkeys(info.repairs, "Repair") | dict.fromkeys(info.warnings, "Warning")
-    return Source(role, info.name, facts + [(kinds.get(note, "Note"), note) for note in info.notes])
+    return Source(role, info.name, facts + labelled_notes(info))
 
 
 def _dataset_facts(dataset: Dataset, chosen: str | None) -> list[tuple[str, str]]:

@@ -6,7 +6,7 @@ import math
 from dashboard.shared import formats
 from dashboard.shared.view import Link, Notice
 from engine.ramps.rule import MEASURES, Measure, Period, RampRule, WrittenLimit
-from engine.ramps.sourced import SOURCED_RULES, SourcedRule
+from engine.ramps.sourced import SOURCED_RULES
 from engine.units import SECONDS_PER_MINUTE
 
 _MEASURED = {
@@ -23,7 +23,7 @@ def rule_sentence(rule: RampRule, rated_kw: float) -> str:
     """Return the whole rule in one sentence."""
     clauses = [_clause(each, rated_kw) for each in _limits(rule)]
     limits = " and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
-    free = {"up": "; falls are free", "down": "; rises are free"}.get(_only(rule, rated_kw), "")
+    free = _free(rule, rated_kw)
     tolerance = f", with a tolerance of {formats.short(rule.tolerance_pct)} % of the limit" * bool(rule.tolerance_pct)
     each = "" if rule.period == "record" else f" in each {rule.period}"
     judged = each and f", judged{each}"
@@ -80,7 +80,7 @@ def source_text(rule: RampRule) -> str:
     """Return where the rule comes from, or nothing if it is the planner's own."""
     if rule.source is None:
         return ""
-    sourced: SourcedRule = SOURCED_RULES[rule.source]
+    sourced = SOURCED_RULES[rule.source]
     as_published = RampRule(**sourced.values, source=rule.source, compliance_pct=rule.compliance_pct)
     origin = "This is the rule of" if rule == as_published else "This rule was changed from that of"
     return (
@@ -89,9 +89,14 @@ def source_text(rule: RampRule) -> str:
     )
 
 
+def rule_text(rule: RampRule, rated_kw: float) -> str:
+    """Return the rule and its source."""
+    return f"{rule_sentence(rule, rated_kw)} {source_text(rule)}".strip()
+
+
 def rule_notice(rule: RampRule, rated_kw: float) -> Notice:
     """Return the rule and its source, for a page or a report."""
-    return Notice(title="The rule", text=f"{rule_sentence(rule, rated_kw)} {source_text(rule)}".strip())
+    return Notice(title="The rule", text=rule_text(rule, rated_kw))
 
 
 def _limits(rule: RampRule) -> list[WrittenLimit]:
@@ -113,8 +118,10 @@ def _clause(limit: WrittenLimit, rated_kw: float) -> str:
     return f"{_VERBS[limit.direction]} by at most {amount} in {within or formats.duration(limit.window_s)}"
 
 
-def _only(rule: RampRule, rated_kw: float) -> str:
-    return "up" if math.isinf(rule.down_kw_s(rated_kw)) else "down" if math.isinf(rule.up_kw_s(rated_kw)) else "both"
+def _free(rule: RampRule, rated_kw: float) -> str:
+    if math.isinf(rule.down_kw_s(rated_kw)):
+        return "; falls are free"
+    return "; rises are free" if math.isinf(rule.up_kw_s(rated_kw)) else ""
 
 
 def _length(window_s: float) -> str:

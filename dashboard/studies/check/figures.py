@@ -1,7 +1,6 @@
 """Figures of compliance, of one event, and of the ramps."""
 
 import math
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -119,9 +118,7 @@ def distribution(check: PlantCheck, limit: int) -> Figure:
         sums = counts.reshape(-1, joined).sum(axis=1)
         used = np.flatnonzero(sums)
         starts = (used - middle // joined) * width
-        spans = [
-            " to ".join(map(formats.number, pair)) for start in starts for pair in pairwise((start, start + width))
-        ]
+        spans = [f"{formats.number(start)} to {formats.number(start + width)}" for start in starts]
         hint = f"%{{customdata}} {scale.unit}: %{{y:,}}"
         own = bars(name, starts + width / 2, sums[used], colours.faded(colour, 0.8), width=width)
         traces += [own | {"customdata": spans, "hovertemplate": hint}] if used.size else []

@@ -5,6 +5,7 @@ from typing import Any
 
 from dashboard.shared.command.files import add_file_options, period_of, read_dataset
 from dashboard.shared.command.output import add_json_option, print_json
+from dashboard.studies.data.wording import labelled_notes
 from engine.reading.notes import listed
 from engine.series.dataset import DatasetInfo
 from engine.series.quality import Quality, assess, duration_text
@@ -76,8 +77,6 @@ def print_report(report: dict[str, Any], info: DatasetInfo, record: Record) -> N
         "Peak": f"{report['peak']:,.6g} {UNITS[record.quantity]}",
         "Total": total is not None and f"{total:,.8g} kWh{'' if record.quantity == 'power' else '/m²'}",
     }
-    for label, text in lines.items():
+    for label, text in (*lines.items(), *labelled_notes(info)):
         if text:
             print(f"{label:15}{text}")
-    for note in info.notes:
-        print(f"{'Warning' if note in info.warnings else 'Repair' if note in info.repairs else 'Note':15}{note}")

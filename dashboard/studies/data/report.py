@@ -21,7 +21,7 @@ from dashboard.shared.view import (
 )
 from dashboard.studies.data.figures import day_heat_map
 from dashboard.studies.data.subjects import Subject, subjects
-from dashboard.studies.data.wording import column_kind, period_words
+from dashboard.studies.data.wording import column_kind, labelled_notes, period_words
 from engine.plant.power import PLAUSIBLE_PEAK, plant_power
 from engine.reading.notes import listed
 from engine.series.dataset import Column
@@ -202,8 +202,7 @@ def notes(study: Study) -> View:
     for subject in found:
         assert subject.info is not None
         info = subject.info
-        kinds = dict.fromkeys(info.repairs, "Repair") | dict.fromkeys(info.warnings, "Warning")
-        rows: list[list[Cell]] = [[kinds.get(note, "Note"), note] for note in info.notes]
+        rows: list[list[Cell]] = [[kind, note] for kind, note in labelled_notes(info)]
         blocks.append(
             Table(
                 id="load-notes" if subject.is_load else "notes",

@@ -1,7 +1,7 @@
 """Words that the parts of the Data page share."""
 
 from dashboard.shared import formats
-from engine.series.dataset import Column
+from engine.series.dataset import Column, DatasetInfo
 from engine.series.record import Record
 
 _KINDS = {
@@ -18,6 +18,12 @@ _POWERS = {"pv": "Solar power", "load": "Load", "import": "Power from the grid",
 def column_kind(column: Column) -> str:
     """Return what a column holds."""
     return _KINDS.get(column.quantity) or _POWERS.get(column.role or "", "Power")
+
+
+def labelled_notes(info: DatasetInfo) -> list[tuple[str, str]]:
+    """Return each of the reader's notes after its kind: "Warning", "Repair" or "Note"."""
+    kinds = dict.fromkeys(info.repairs, "Repair") | dict.fromkeys(info.warnings, "Warning")
+    return [(kinds.get(note, "Note"), note) for note in info.notes]
 
 
 def period_words(record: Record) -> str:

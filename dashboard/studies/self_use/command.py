@@ -45,7 +45,7 @@ _NOT_FLAGS = (
 )
 _COSTS = ("pv_per_kw", "battery_per_kwh", "battery_per_kw", "battery_install", "upkeep_pct", "degradation_pct")
 _PRICES = (*_COSTS, "discount_pct", "life_years", "currency")
-# Each key of the JSON object, with its entry in the books and its heading.
+# Each key of the JSON object, with its heading in the text.
 _ENERGIES = {
     "available_kwh": "Available PV",
     "pv_kwh": "PV put to use",

@@ -16,7 +16,7 @@ from dashboard.shared.command.output import add_json_option, print_json, print_t
 from dashboard.shared.command.plant import add_plant_options
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.csv_text import csv_pieces
-from dashboard.shared.rule import method, rule_sentence, source_text
+from dashboard.shared.rule import method, rule_sentence, rule_text, source_text
 from dashboard.studies.sizing import doubts, words
 from dashboard.studies.sizing.command_details import Detail, add_detail_options, details, doubts_detail
 from dashboard.studies.sizing.headline import headline
@@ -174,7 +174,7 @@ def _print(sizing: Sizing, warnings: list[str], further: list[str]) -> None:
     say(
         ("SYNTHETIC DATA. " if case.power.synthetic else "") + headline(sizing)[0],
         *warnings,
-        f"{rule_sentence(case.rule, case.rated_kw)} {source_text(case.rule)}",
+        rule_text(case.rule, case.rated_kw),
         f"{words.name(best)}: {words.demands(case, best)}. {words.what_ran_out(best)}",
         words.other_answers(sizing),
     )

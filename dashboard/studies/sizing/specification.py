@@ -3,7 +3,7 @@
 import math
 
 from dashboard.shared import formats
-from dashboard.shared.rule import method, rule_sentence, source_text
+from dashboard.shared.rule import method, rule_text
 from dashboard.studies.sizing import words
 from engine.sizing import epri
 from engine.sizing.answer import Sizing
@@ -40,7 +40,7 @@ def specification(sizing: Sizing) -> list[tuple[str, str]]:
     kept = f"{words.compliance(case, best.compliance_pct)} ({method(case.rule)})"
     return [
         ("Plant", f"{formats.power(case.rated_kw)} of PV at the grid connection"),
-        ("Rule", f"{rule_sentence(case.rule, case.rated_kw)} {source_text(case.rule)}".strip()),
+        ("Rule", rule_text(case.rule, case.rated_kw)),
         ("Power", f"{formats.power(best.battery_kw)}, charging and discharging"),
         ("Usable energy", f"{formats.energy(battery.usable_kwh)}, at the end of life too"),
         (

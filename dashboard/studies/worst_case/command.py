@@ -205,13 +205,12 @@ def _print_check(study: Study, check: dict[str, Any]) -> None:
     headings = ("Window", "Windows", "Non-compliance", "Overestimation", f"{flat}: non-compliance", "overestimation")
     print_table(headings, rows)
     print()
-    verdicts = {True: "yes", False: "no", None: "no estimate"}
     rows = [
         [
             f"{day['time']:%Y-%m-%d %H:%M:%S}",
             formats.number(day["ramp_pct_per_s"]),
             "–" if day["contained"] is None else formats.number(day["bound_pct_per_s"]),
-            verdicts[day["contained"]],
+            words.CONTAINED[day["contained"]],
         ]
         for day in check["days"]
     ]

@@ -8,6 +8,7 @@ from engine.worst_case.bound import WorstCase
 from engine.worst_case.shapes import Rectangle, Shape
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+CONTAINED = {True: "yes", False: "no", None: "no estimate"}
 
 
 def bearing(degrees: float) -> str:
@@ -15,9 +16,9 @@ def bearing(degrees: float) -> str:
     return f"{round(degrees) % 360}° ({_POINTS[round(degrees / 45) % 8]})"
 
 
-def ramp(pct_s: float | None) -> str:
+def ramp(pct_s: float) -> str:
     """Return a ramp in % a second."""
-    return formats.NOT_DEFINED if pct_s is None else f"{formats.number(pct_s)} %/s"
+    return f"{formats.number(pct_s)} %/s"
 
 
 def metres(length_m: float) -> str:

@@ -1,6 +1,5 @@
 """Figures of days and their categories."""
 
-import calendar
 import datetime as dt
 from collections.abc import Mapping
 from typing import Any
@@ -118,11 +117,6 @@ def shares_figure(shares_pct: Mapping[str, Floats], row_title: str, share_title:
     x = axis(share_title, range=[0, 100], fixedrange=True, showgrid=False)
     y = axis(row_title, type="category", autorange="reversed", fixedrange=True, dtick=1, tickfont={"size": 11})
     return figure(traces, x, y, barmode="stack", bargap=0.18, showlegend=True, legend=_LEGEND)
-
-
-def month_name(month: int) -> str:
-    """Return the short name of a month of the year."""
-    return calendar.month_abbr[month]
 
 
 def index_figure(classes: DayClasses, x: Any, y: Floats, x_axis: dict[str, Any], y_title: str) -> Figure:

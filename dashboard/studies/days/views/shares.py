@@ -1,5 +1,6 @@
 """The share of days in each category: by month, and beside other datasets and the paper's sites."""
 
+import calendar
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from dashboard.shared import formats
 from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, Chart, Notice, Row, Table, TableColumn, View
 from dashboard.studies.days import words
-from dashboard.studies.days.figures.classes import month_name, shares_figure
+from dashboard.studies.days.figures.classes import shares_figure
 from dashboard.studies.days.views.common import COUNT_INCOMPLETE, classified, coarse_warning
 from engine.days import published
 from engine.days.classes import CALM, INCOMPLETE, DayClasses, classify_days, shares_pct
@@ -39,7 +40,7 @@ def build(study: Study) -> View:
     """Return the tab."""
     record, classes = classified(study)
     others = _others(study)
-    months = [_Bar.of(month_name(month), counts) for month, counts in classes.counts_by_month().items()]
+    months = [_Bar.of(calendar.month_abbr[month], counts) for month, counts in classes.counts_by_month().items()]
     sites = [_Bar.of("This study", classes.counts())]
     sites += [_Bar.of(_name(place, other), found.counts()) for place, (other, found) in enumerate(others, start=1)]
     blocks = coarse_warning(record) + [notice for pair in others for notice in _caveats(*pair)]

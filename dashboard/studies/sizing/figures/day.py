@@ -18,6 +18,7 @@ from engine.sizing.traces import Control, Trace, state_of_charge_pct
 from engine.units import SECONDS_PER_MINUTE, Floats
 
 _RAMP_TICKS_PCT_MIN = (0.01, 0.1, 1, 10, 100, 1000, 10_000, 100_000)
+_MOST_BANDS = 150
 
 
 class _RampScale:
@@ -37,11 +38,10 @@ class _RampScale:
     def rate_at(self, places: Floats) -> Floats:
         return np.sinh(places) * self._knee
 
-    def axis(self, **options: Any) -> dict[str, Any]:
+    def axis(self) -> dict[str, Any]:
         ticks = [0, *(sign * tick for tick in _RAMP_TICKS_PCT_MIN for sign in (-1, 1) if tick >= self._knee)]
-        options = {"tickfont": {"size": 10}, **options}
         return figures.axis(
-            "Ramp (%/min)", tickvals=self.place(ticks), ticktext=list(map(formats.short, ticks)), **options
+            "Ramp (%/min)", tickvals=self.place(ticks), ticktext=list(map(formats.short, ticks)), tickfont={"size": 10}
         )
 
 
@@ -97,12 +97,12 @@ def _in_view(case: Case, trace: Trace, window: tuple[str, str] | None) -> tuple[
     return lo, int(np.clip(hi + 2, lo + 1, size))
 
 
-def _shading(case: Case, trace: Trace, most: int = 150) -> list[dict[str, Any]]:
+def _shading(case: Case, trace: Trace) -> list[dict[str, Any]]:
     """Return a band over each run of violations. Runs too close to tell apart are joined."""
     steps = np.flatnonzero(trace.broken)
     if not steps.size:
         return []
-    breaks = np.flatnonzero(np.diff(steps) > max(1, trace.available_kw.size // (2 * most)))
+    breaks = np.flatnonzero(np.diff(steps) > max(1, trace.available_kw.size // (2 * _MOST_BANDS)))
     starts, stops = steps[np.append(0, breaks + 1)] - 1, steps[np.append(breaks, -1)]
     spans = zip(*(figures.clock_times(case.power.times(trace.offset + ends)) for ends in (starts, stops)), strict=True)
     outline = {"color": colours.faded(colours.VIOLATION, 0.3), "width": 1}

@@ -3,14 +3,14 @@
 import numpy as np
 
 from dashboard.shared import formats
-from dashboard.shared.rule import method, period_name, rule_sentence, source_text
+from dashboard.shared.rule import method, period_name, rule_text
 from dashboard.shared.view import Cell, Notice, Sentence, Table, TableColumn, View
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.headline import headline
 from dashboard.studies.sizing.specification import DOES
 from dashboard.studies.sizing.views import answer
 from dashboard.studies.sizing.views.controllers import cloudy_hour
-from dashboard.studies.sizing.views.shared import sized, view_of
+from dashboard.studies.sizing.views.shared import period_compliance, sized, view_of
 from engine.ramps.compliance import Periods
 from engine.ramps.rule import Period
 from engine.sizing.answer import Sizing
@@ -29,7 +29,7 @@ def first_page(study: Study) -> View:
     site = case.power.site and f", at {case.power.site.latitude:.2f}°, {case.power.site.longitude:.2f}°"
     rows: list[list[Cell]] = [
         ["Plant", f"{formats.power(case.rated_kw)} AC, taken as {east_west} m × {north_south} m{site or ''}"],
-        ["Rule", f"{rule_sentence(case.rule, case.rated_kw)} {source_text(case.rule)}".strip()],
+        ["Rule", rule_text(case.rule, case.rated_kw)],
         ["Recommended", f"{words.size(best)}: {words.demands(case, best)}" if best.battery else words.name(best)],
         ["Run how", DOES[best.controller] if best.controller else "By the inverters alone."],
         ["Mind", " ".join([*doubts, *words.caveats(sizing)]) or "Nothing beyond the data named below."],
@@ -55,9 +55,8 @@ def _by_period(sizing: Sizing) -> Table | None:
     period: Period = (
         case.rule.period if case.rule.period != "record" else "month" if len(case.power.dates) > 31 else "day"
     )
-    periods, sample_s = Periods.of(case.power.dates, period), case.terms.sample_s(case.power.step_s)
-    runs = [case.days_of(option) for option in (sizing.recommended, sizing.baselines["none"])]
-    own, free = (periods.judged_pct(each.violations, each["counted"], sample_s) for each in runs)
+    periods = Periods.of(case.power.dates, period)
+    own, free = (period_compliance(case, each, periods) for each in (sizing.recommended, sizing.baselines["none"]))
     judged = np.flatnonzero(~np.isnan(own))
     if not judged.size:
         return None

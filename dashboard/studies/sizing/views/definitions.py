@@ -41,7 +41,7 @@ _WHY = (
 
 def why_answers_differ(study: Study) -> View:
     """Return the battery of lowest VLCOE for ideal and real cells by each definition, and the paper's own figure."""
-    sizing, _ = priced(study, 0.2)
+    sizing = priced(study, 0.2)
     asked = sizing.asked.changed(rule={"compliance_pct": None}, battery={"controller": sizing.case.battery.controller})
     is_ideal = asked.battery.max_c_rate is None
     ideal = asked if is_ideal else asked.changed(battery=_IDEAL, options={"size_power": False})

@@ -9,7 +9,7 @@ from dashboard.shared.rule import method
 from dashboard.shared.view import Cell, Chart, KeyNumber, KeyNumbers, Link, Row, Table, TableColumn, Text, View
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import details as figures
-from dashboard.studies.sizing.views.shared import NEEDS_VLCOE, case_of, priced, sized, view_of
+from dashboard.studies.sizing.views.shared import NEEDS_VLCOE, case_of, period_compliance, priced, sized, view_of
 from engine.errors import InputError
 from engine.ramps.compliance import Periods
 from engine.runtime import progress
@@ -73,7 +73,7 @@ def _polynomials(study: Study, case: Case) -> View:
 
 def power_and_energy(study: Study) -> View:
     """Return VLCOE over power and capacity, and which of the two runs out."""
-    sizing, _ = priced(study, 0.2)
+    sizing = priced(study, 0.2)
     with progress.part(0.2, 1):
         grid = power_map(case_of(study))
     curve = grid.curve
@@ -139,9 +139,8 @@ def compliance_by_period(sizing: Sizing) -> Chart | None:
     """Return the recommended option's compliance in each of the rule's periods, or in others that suit the record."""
     case, days = sizing.case, len(sizing.case.power.dates)
     period = case.rule.period if case.rule.period != "record" else "month" if days > 62 else "day"
-    periods, sample_s = Periods.of(case.power.dates, period), case.terms.sample_s(case.power.step_s)
-    runs = {words.name(option): case.days_of(option) for option in (sizing.recommended, sizing.baselines["none"])}
-    shares = {name: periods.judged_pct(each.violations, each["counted"], sample_s) for name, each in runs.items()}
+    periods, shown = Periods.of(case.power.dates, period), (sizing.recommended, sizing.baselines["none"])
+    shares = {words.name(option): period_compliance(case, option, periods) for option in shown}
     if all(np.isnan(each).all() for each in shares.values()):
         return None
     return Chart(
@@ -156,8 +155,9 @@ def compliance_by_period(sizing: Sizing) -> Chart | None:
 
 def ageing(study: Study) -> View:
     """Return the chosen battery's cycles and life."""
-    sizing, best = priced(study, 0.7)
-    case, kind, years = sizing.case, sizing.case.battery, sizing.case.prices.life_years
+    sizing = priced(study, 0.7)
+    case, best = sizing.case, sizing.chosen
+    kind, years = case.battery, case.prices.life_years
     assert best.battery
     with progress.part(0.7, 1):
         cycles = cycles_by_depth(case.power, best.battery) * case.coverage.to_year
@@ -203,7 +203,7 @@ def ageing(study: Study) -> View:
 
 def forecast(study: Study) -> View:
     """Return a perfect forecast against the best battery."""
-    sizing, _ = priced(study, 0.15)
+    sizing = priced(study, 0.15)
     case, battery = sizing.case, sizing.lowest_vlcoe.cheapest or sizing.chosen
     with progress.part(0.15, 1):
         found = foresight(sizing)

@@ -15,7 +15,7 @@ _METHOD = "how-firm-the-answer-is"
 
 def how_firm(study: Study) -> View:
     """Return the battery against each input in doubt, and the optimum against the prices and resampled days."""
-    sizing, best = priced(study, 0.15)
+    sizing = priced(study, 0.15)
     if sizing.optimum is None:
         return view_of(
             sizing, Notice(text="No battery reaches the required compliance, so there is no answer to test.")
@@ -40,7 +40,7 @@ def how_firm(study: Study) -> View:
             title=f"VLCOE with each price {SWING * 100:g} % lower and higher",
             reading="The optimum is chosen again each time; under each name is how its capacity moves.",
             method=_METHOD,
-            figure=figures.price_tornado(sizing.case, tornado(sizing), best),
+            figure=figures.price_tornado(sizing.case, tornado(sizing), sizing.chosen),
         )
     ]
     if interval:

@@ -5,6 +5,7 @@ from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, View
 from dashboard.studies.sizing.doubts import RANGE, VARIABILITY
 from engine.errors import InputError
+from engine.ramps.compliance import Periods
 from engine.runtime import progress
 from engine.sizing.answer import Sizing, solve
 from engine.sizing.case import Case, Option
@@ -12,6 +13,7 @@ from engine.sizing.coverage import LEAST_HOURS_FOR_VLCOE
 from engine.sky.parameters import Variability
 from engine.study.inputs import study_power
 from engine.study.model import Study
+from engine.units import Floats
 
 NEEDS_VLCOE = f"This tab needs a VLCOE, which takes {LEAST_HOURS_FOR_VLCOE:g} hours of data and some yield."
 
@@ -27,12 +29,18 @@ def sized(study: Study, share: float = 1.0) -> Sizing:
         return solve(case_of(study))
 
 
-def priced(study: Study, share: float = 1.0) -> tuple[Sizing, Option]:
-    """Return the answer and its battery, for a tab that has nothing to show without a VLCOE."""
+def priced(study: Study, share: float) -> Sizing:
+    """Return the answer, for a tab that has nothing to show without a VLCOE."""
     sizing = sized(study, share)
     if sizing.curve.cheapest is None:
         raise InputError(NEEDS_VLCOE)
-    return sizing, sizing.chosen
+    return sizing
+
+
+def period_compliance(case: Case, option: Option, periods: Periods) -> Floats:
+    """Return an option's compliance in each period, or NaN where one is not judged."""
+    days = case.days_of(option)
+    return periods.judged_pct(days.violations, days["counted"], case.terms.sample_s(case.power.step_s))
 
 
 def by_variability(study: Study, sizing: Sizing) -> dict[Variability, Sizing]:

@@ -26,7 +26,6 @@ from engine.worst_case.scores import PUBLISHED, WINDOWS_MIN, Check, DayPeak, che
 _METHOD = "the-bound-over-time"
 _SCORING = "scoring-the-bound"
 _COARSE_STEP_S = 15
-_VERDICTS = {True: "yes", False: "no", None: "no estimate"}
 _CLEAR_SKY = {
     "model": "from a model, without low sun",
     "recent": "that of the most recent clear day, without low sun",
@@ -68,7 +67,7 @@ def over_time(study: Study) -> View:
                 f"{record.time(each.sample):%H:%M:%S}",
                 each.ramp_pct_s,
                 None if each.bound_pct_s is None else safety * each.bound_pct_s,
-                _VERDICTS[each.contained(safety)],
+                words.CONTAINED[each.contained(safety)],
             ]
             for each in check.days
         ],

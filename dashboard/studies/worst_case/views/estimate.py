@@ -46,7 +46,7 @@ def answer(study: Study) -> View:
         figure=figures.ramp_by_direction(case, np.r_[half, half + 180, 360], np.r_[ramps, ramps, ramps[0]]),
         height=380,
     )
-    blocks: list[Block] = [_sentence(study, case), _numbers(study, case), *_saturation(case), *_mismatch(study, case)]
+    blocks: list[Block] = [_sentence(study, case), _numbers(case), *_saturation(case), *_mismatch(study, case)]
     blocks += [Row(blocks=[drawing, polar]), _basis(study, case), *_rule(study, case)]
     return View(blocks=blocks, origin=None)
 
@@ -138,7 +138,7 @@ def _rule(study: Study, case: WorstCase) -> list[Block]:
     return [Notice(title="The rule", text=text)]
 
 
-def _numbers(study: Study, case: WorstCase) -> KeyNumbers:
+def _numbers(case: WorstCase) -> KeyNumbers:
     times = case.minute_kw / (case.limit_kw_s * SECONDS_PER_MINUTE)
     against = "falls are free" if math.isinf(case.limit_kw_s) else f"{formats.number(times)} times the limit"
     rows = (
