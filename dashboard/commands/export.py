@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Write the files. Either all appear or none, so an earlier export is never half replaced."""
     targets: dict[str, Path] = {kind: path for kind in _OUTPUTS if (path := getattr(args, kind))}
-    _check_targets(targets, args.source)
+    _check_targets(targets, [*args.source, args.positions or "", *(each.partition("=")[2] for each in args.set)])
     include = args.include.replace(",", " ").split() if args.include is not None else None
     if include is not None:
         chosen_tabs(include)

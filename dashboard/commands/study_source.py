@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Literal
 from urllib.parse import parse_qs, urlsplit
 
 from dashboard.shared.command.files import add_file_options, read_dataset
@@ -23,7 +24,7 @@ from engine.study.model import Study
 from engine.study.presets import PRESETS
 from engine.study.references import FOLDERS, Kind, references
 
-_LOAD = "use.load"
+_LOAD, _COOLING_LOAD = "use.load", "cooling.load_dataset"
 
 
 class _Visit:
@@ -157,5 +158,6 @@ def _value(full_name: str, text: str, args: argparse.Namespace, visit: _Visit) -
         # The file flags describe the source and the load. Any other dataset must speak for itself.
         flags, prefix = (args, "load-") if full_name == _LOAD else (argparse.Namespace(), "")
         flags = argparse.Namespace(quantity="price") if full_name.endswith("_prices") else flags
-        return visit.dataset(read_dataset(flags, [text], prefix, all_columns=True))
+        role: Literal["load"] | None = "load" if full_name == _COOLING_LOAD else None
+        return visit.dataset(read_dataset(flags, [text], prefix, all_columns=True, role=role))
     return text or None
