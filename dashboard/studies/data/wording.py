@@ -1,6 +1,7 @@
 """Words that the parts of the Data page share."""
 
-from engine.series.dataset import Column
+from dashboard.shared import formats
+from engine.series.dataset import Column, DatasetInfo
 from engine.series.record import Record
 
 _KINDS = {
@@ -19,8 +20,13 @@ def column_kind(column: Column) -> str:
     return _KINDS.get(column.quantity) or _POWERS.get(column.role or "", "Power")
 
 
+def labelled_notes(info: DatasetInfo) -> list[tuple[str, str]]:
+    """Return each of the reader's notes after its kind: "Warning", "Repair" or "Note"."""
+    kinds = dict.fromkeys(info.repairs, "Repair") | dict.fromkeys(info.warnings, "Warning")
+    return [(kinds.get(note, "Note"), note) for note in info.notes]
+
+
 def period_words(record: Record) -> str:
     """Return "on 21 Jun 2024" or "from 1 Jan 2024 to 21 Jun 2024"."""
-    times = (record.time(0), record.time(record.length - 1))
-    first, last = (f"{time.day} {time:%b %Y}" for time in times)
+    first, last = (formats.short_date(record.time(sample)) for sample in (0, record.length - 1))
     return f"on {first}" if first == last else f"from {first} to {last}"
