@@ -6,9 +6,10 @@ BIN := .venv/bin
 run: .venv/installed
 	$(BIN)/sunramp serve $(ARGS)
 
+# The tests start many processes, each of which would otherwise compile the source again.
 test: .venv/installed-dev
 	@sh tests/system-packages.sh
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -37,7 +37,7 @@ def sized(light: Record, study: Study) -> tuple[float, int]:
     case = Case(
         plant_power(light, study.plant), study.plant.rated_kw, study.rule, study.battery, study.prices, study.sizing
     )
-    sizing = solve(case)
+    sizing = solve(case, drawn=False)
     bare = sizing.baselines["none"]
     return sizing.chosen.battery_kwh * sizing.needs_battery, bare.violations_up + bare.violations_down
 

@@ -1,6 +1,7 @@
 """One declaration for each parameter feeds the form, the link, the command line and the report."""
 
 import datetime as dt
+import functools
 import re
 import types
 import typing
@@ -87,6 +88,7 @@ class Section(BaseModel):
             raise self._explain(error.errors()[0]) from None
 
     @classmethod
+    @functools.cache
     def parameter(cls, name: str) -> Parameter:
         """Return the declaration of one field."""
         return next(item for item in cls.model_fields[name].metadata if isinstance(item, Parameter))

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -6,8 +7,11 @@ import pytest
 from hypothesis import settings
 
 from dashboard.cli import main
+from dashboard.serving import process
 
 ROOT = Path(__file__).parent.parent
+
+process.prepare()
 
 # No test, and no server that one starts, may reach the real weather services. Nothing listens on this port.
 os.environ["SUNRAMP_PVGIS_URL"] = os.environ["SUNRAMP_POWER_URL"] = "http://127.0.0.1:9"
@@ -15,6 +19,11 @@ os.environ.pop("SUNRAMP_OFFLINE", None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # All that was imported and collected stays, so the garbage collector need not walk it again and again.
+    gc.freeze()
 
 
 def skip_outside_ci(reason):

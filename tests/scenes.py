@@ -61,10 +61,10 @@ def at_rates(up_kw_s, down_kw_s):
 
 
 def expected_scores(scene, out):
-    record, start_s, terms = scene
+    (record, start_s, terms), out = scene, np.asarray(out).tolist()
     rise, fall = (rate * record.step_s * terms.widening for rate in (terms.up_kw_s, terms.down_kw_s))
     scores = naive.score(out, record.step_s, rise, fall, 1e-6 * terms.rated_kw)
-    return scores | naive.measured(terms, list(record.read()), out, record.step_s, start_s)
+    return scores | naive.measured(terms, record.read().tolist(), out, record.step_s, start_s)
 
 
 def assert_totals(days, expected, rated_kw):

@@ -1,15 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import gzip
-import os
 import re
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 import engine
+from dashboard.cli import main
 from tests.conftest import ROOT
 from tests.weather_services import weather_services
 
@@ -22,13 +20,18 @@ def blocks(name, language):
     return "\n".join(found)
 
 
-def run_shell(script, folder):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    command = ["sh", "-ec", f'sunramp() {{ python -m dashboard "$@"; }}\n{script}']
-    environment = os.environ | {"PATH": path, "PYTHONPATH": str(ROOT)}
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return " ".join(done.stdout.split())
+@pytest.fixture
+def run_shell(tmp_path, monkeypatch, capsys):
+    """Have a shell spell out a script's commands, and run them in this process, which has its imports done."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(script):
+        spelling = f"sunramp() {{ printf '%s\\0' \"$@\"; echo; }}\n{script}"
+        for line in subprocess.check_output(["sh", "-ec", spelling], text=True).splitlines():
+            assert main(line.split("\0")[:-1]) == 0, capsys.readouterr().err
+        return " ".join(capsys.readouterr().out.split())
+
+    return run
 
 
 def test_the_library_examples(tmp_path, monkeypatch):
@@ -48,15 +51,15 @@ def test_every_library_name_exists_and_is_in_the_manual():
         assert f"`{name}`" in text
 
 
-def test_the_command_line_examples(tmp_path):
-    assert "cheapest battery" in run_shell(blocks("command-line.md", "sh"), tmp_path)
+def test_the_command_line_examples(run_shell, tmp_path):
+    assert "cheapest battery" in run_shell(blocks("command-line.md", "sh"))
     assert (tmp_path / "study.html").stat().st_size > 10**6
 
 
-def test_the_worked_study_gives_the_answers_that_it_quotes(tmp_path, data):
+def test_the_worked_study_gives_the_answers_that_it_quotes(run_shell, data):
     with weather_services() as services:
         services.pvgis = (200, gzip.decompress((data / "services" / "pvgis_tmy_45_8.json.gz").read_bytes()))
-        printed = run_shell(blocks("worked-study.md", "sh"), tmp_path)
+        printed = run_shell(blocks("worked-study.md", "sh"))
     quotes = re.findall(r"(?:^> .*\n)+", (ROOT / "docs" / "worked-study.md").read_text(), flags=re.MULTILINE)
     assert quotes
     for quote in quotes:

@@ -15,6 +15,7 @@ from engine.units import SECONDS_PER_HOUR
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 
 
+@lru_cache(maxsize=64)  # zoneinfo itself keeps only eight
 def zone(name: str) -> dt.tzinfo:
     """Return the zone for an IANA name such as "Europe/Berlin", or a fixed offset such as "UTC-10" or "+05:30"."""
     text = name.strip().replace("−", "-")

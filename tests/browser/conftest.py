@@ -21,31 +21,32 @@ def server(home, browser):
         yield url
 
 
-@pytest.fixture
-def new_planner(browser, server):
-    """Make planners with fresh profiles. The test fails if a console shows an error or a page calls another host."""
-    made = []
+@pytest.fixture(scope="session")
+def idle_tabs():
+    return []
 
-    def make(url=server, **options):
-        made.append(Planner(browser, url, **options))
-        return made[-1]
+
+@pytest.fixture
+def new_planner(browser, server, idle_tabs):
+    """Make new visitors. The test fails if a console shows an error or a page calls another host.
+
+    They take turns with a few tabs. One that leaves the server or changes its browser for good needs a `fresh` one.
+    """
+    made = {}
+
+    def make(url=server, *, fresh=False, **screen):
+        shared = url == server and not fresh
+        planner = idle_tabs.pop() if shared and idle_tabs else Planner(browser, url)
+        made[planner] = shared
+        return planner.use_screen(**screen)
 
     yield make
     problems = [problem for each in made for problem in each.problems]
-    for each in made:
-        each.context.close()
+    for each, shared in reversed(made.items()):
+        idle_tabs.append(each.forget()) if shared else each.context.close()
     assert not problems
-
-
-@pytest.fixture(scope="session")
-def shared_tab(browser, server):
-    return Planner(browser, server)
 
 
 @pytest.fixture
-def planner(shared_tab):
-    """A new visitor, checked like a `new_planner`. A test that adds routes or listeners must make one of those."""
-    yield shared_tab
-    problems = list(shared_tab.problems)
-    shared_tab.forget()
-    assert not problems
+def planner(new_planner):
+    return new_planner()

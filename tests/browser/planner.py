@@ -22,7 +22,7 @@ def find_chromium():
 def chromium(brief=True):
     """A `brief` visit ends before optimising the scripts would pay, and takes a third less time without."""
     with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--js-flags=--no-turbofan --min-semi-space-size=64"] if brief else ["--disable-gpu"]
+        flags = ["--disable-gpu", *["--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64"] * brief]
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         yield browser
         browser.close()
@@ -31,27 +31,36 @@ def chromium(brief=True):
 class Planner:
     """One browser profile. `problems` collects console errors and requests to other hosts."""
 
-    def __init__(self, browser, url, *, phone=False, dark=False):
+    def __init__(self, browser, url):
         self.context = browser.new_context()
         self.context.set_default_timeout(PATIENCE_MS)
-        self.page, self.url, self.problems = self.context.new_page(), url, []
+        self.page, self.url, self.problems, self._listeners = self.context.new_page(), url, [], []
         self.page.on("console", lambda line: line.type == "error" and self.problems.append(line.text))
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("request", self._note_foreign)
-        self.use_screen(phone=phone, dark=dark)
+        self.use_screen()
 
     def use_screen(self, *, phone=False, dark=False):
         self.page.set_viewport_size({"width": 390, "height": 844} if phone else {"width": 1440, "height": 900})
         self.page.emulate_media(color_scheme="dark" if dark else "light")
         return self
 
+    def on(self, event, listener):
+        """Listen to the page until `forget`."""
+        self._listeners.append((event, listener))
+        self.page.on(event, listener)
+
     def forget(self):
         """Become a new visitor in the same tab, which keeps its compiled scripts and so opens a page sooner."""
+        while self._listeners:
+            self.page.remove_listener(*self._listeners.pop())
+        self.page.unroute_all(behavior="ignoreErrors")
+        self.context.clear_permissions()
         self.page.goto(f"{self.url}/assets/icons/logo.svg")
         self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
         self.context.clear_cookies()
         self.problems.clear()
-        return self.use_screen()
+        return self
 
     def _note_foreign(self, request):
         if request.url.startswith("http") and not request.url.startswith("http://127.0.0.1:"):
@@ -64,9 +73,13 @@ class Planner:
         self.page.goto(address if address.startswith("http") else self.url + address)
         return self.settled()
 
+    def until(self, function, argument=None):
+        """Wait for a script to return true. Asking at each frame would make an idle browser draw frames."""
+        self.page.wait_for_function(function, arg=argument, polling=20)
+
     def settled(self):
         """Wait until the page that the address names is up, with every view and chart drawn."""
-        self.page.wait_for_function(
+        self.until(
             """() => document.querySelector('main [data-route]')?.dataset.route === location.pathname
                 && !document.querySelector('.slot.busy, main [data-dash-is-loading=true]')
                 && [...document.querySelectorAll('.card.chart')].every(card => card.querySelector('.main-svg'))
@@ -80,9 +93,10 @@ class Planner:
         """Do something that changes the address, and wait for the page to follow."""
         before = self.page.url
         action()
-        self.page.wait_for_function("before => location.href !== before", arg=before)
-        self.page.wait_for_function(
-            "() => [...document.querySelectorAll('.slot')].every(slot => slot.dataset.address === location.search)"
+        self.until(
+            """before => location.href !== before
+                && [...document.querySelectorAll('.slot')].every(slot => slot.dataset.address === location.search)""",
+            before,
         )
         return self.settled()
 

@@ -24,7 +24,7 @@ def test_damaged_data_is_named_refused_and_deleted(new_planner, home):
     assert "is damaged on this server" in planner.open(f"/data?data.dataset={cut}").text
     expect(planner.field("data.dataset").locator("input").first).to_have_value("Damaged")
     damaged = page.locator("#datasets li", has_text="Damaged: it cannot be read")
-    page.on("dialog", lambda dialog: dialog.accept())
+    planner.on("dialog", lambda dialog: dialog.accept())
     for left in (2, 1):
         expect(damaged).to_have_count(left)
         damaged.first.get_by_role("button").click()

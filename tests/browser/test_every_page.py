@@ -9,7 +9,10 @@ from dashboard.studies import study_pages
 
 FORTNIGHT = "data.start=2021-07-05&data.end=2021-07-18&cooling.minutes=3"
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
-SERIOUS = """async within => (await axe.run(within, {resultTypes: ['violations']})).violations
+# A rule's impact is fixed, so those whose findings would be dropped need not run.
+LESSER_RULES_OFF = """axe.configure({rules: axe._audit.rules
+    .filter(rule => ['minor', 'moderate'].includes(rule.impact)).map(({id}) => ({id, enabled: false}))})"""
+SERIOUS = """async within => (await axe.run(within, {resultTypes: ['violations'], selectors: false})).violations
     .filter(found => ['serious', 'critical'].includes(found.impact))
     .map(found => `${found.id}: ${found.nodes.map(node => node.html.slice(0, 160)).slice(0, 3).join(' | ')}`)"""
 # Plotly cuts off whatever it draws outside a figure.
@@ -38,7 +41,7 @@ def faults(planner, within):
 @pytest.mark.parametrize("path", ["/", "/data", *study_pages(), "/methods"])
 def test_nothing_serious(planner, path, screen):
     planner.use_screen(**screen).open(f"{path}?{FORTNIGHT}")
-    planner.page.evaluate(AXE)
+    planner.page.evaluate(f"{AXE};{LESSER_RULES_OFF}")
     planner.page.evaluate("document.querySelectorAll('.inputs details').forEach(group => { group.open = true })")
     found = {"page": faults(planner, "html")}
     for tab in study_pages()[path].tabs[1:] if path in study_pages() else []:

@@ -65,8 +65,8 @@ def changes(measure, power, out, step_s, start_s, window_s):
         for t in range(-1, len(out) + 1):
             block = blocks.setdefault(block_start(t, step_s, start_s, window_s), [])
             block.append((out[t], power[t], t * step_s, t) if 0 <= t < len(out) else (math.nan,) * 4)
-        for earlier, later in pairwise(blocks.values()):
-            a, b = np.mean(earlier, axis=0), np.mean(later, axis=0)
+        means = [[sum(column) / len(block) for column in zip(*block, strict=True)] for block in blocks.values()]
+        for (a, b), later in zip(pairwise(means), list(blocks.values())[1:], strict=True):
             if not math.isnan(b[0] - a[0]):
                 found[later[0][3]] = b[0] - a[0], b[2] - a[2], max(a[1], b[1])
         return found

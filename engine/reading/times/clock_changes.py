@@ -10,7 +10,7 @@ import pandas as pd
 from engine.reading.rows.spool import Spool, Times
 from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
 from engine.series.zones import zone
-from engine.units import Ints
+from engine.units import NS_PER_SECOND, Ints
 
 # One zone for each usual rule and offset. Where the stamps fit several, the first is taken.
 CHANGING_ZONES = (
@@ -18,6 +18,8 @@ CHANGING_ZONES = (
     "America/Los_Angeles", "America/Anchorage", "America/Halifax", "Australia/Sydney", "Australia/Adelaide",
     "Pacific/Auckland", "America/Santiago", "Asia/Jerusalem",
 )  # fmt: skip
+_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+_MANY_TIMES = 200  # pandas reads a zone's whole history at each call
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,9 @@ class Change:
 
 def offsets_ns(tz: dt.tzinfo, utc_ns: Ints) -> Ints:
     """Return a zone's offset from UTC at some times."""
+    if utc_ns.size < _MANY_TIMES:
+        moments = (_EPOCH + dt.timedelta(0, seconds) for seconds in (utc_ns // NS_PER_SECOND).tolist())
+        return np.array([moment.astimezone(tz).utcoffset() for moment in moments], "m8[ns]").view(np.int64)
     return pd.DatetimeIndex(utc_ns.view("M8[ns]"), tz="UTC").tz_convert(tz).tz_localize(None).asi8 - utc_ns
 
 

@@ -113,6 +113,10 @@ def _has_leap_day(table: Table, times: TimeColumns, order: str) -> bool:
     """Return whether a table without years has rows that only a leap year has."""
     if "year" in times.parts or not times.dated:
         return False
+    if (column := times.parts.get("stamp", times.parts.get("date"))) is not None:
+        flags = parse_stamps(pa.array(table.cells(column), pa.string()), order, LEAP_YEAR).flags
+        if (flags & DATE).any() and not (flags & NO_YEAR).any():
+            return False
     for batch in table.batches(list(times.parts.values())):
         common, leap = (row_times(batch, times, Calendar(order, year), None) for year in (COMMON_YEAR, LEAP_YEAR))
         if not (common.stamps.flags & NO_YEAR).any():

@@ -42,7 +42,7 @@ def batteries(terms, controllers=("standard", "standard", "held", "guarantee", "
 @given(scenes(), st.data())
 def test_the_sweep_and_the_trace_match_the_slow_loop(scene, data):
     record, _, terms = scene
-    rated_kw, power = terms.rated_kw, list(record.read())
+    rated_kw, power = terms.rated_kw, record.read().tolist()
     tried = data.draw(st.lists(batteries(terms), min_size=1, max_size=10))
     for battery, totals in zip(tried, sweep(record, tried), strict=True):
         out, stored, energies = naive.battery(power, record.step_s, battery)
