@@ -71,7 +71,8 @@ class CoolingOptions(Section):
         False,
         "Use the plant's tilt and area",
         "Turn the irradiance onto the panels' plane and smooth it over the plant's area, as the other pages do. "
-        "Otherwise every panel gets the sensor's irradiance, as in the paper.",
+        "Otherwise the panels lie as the sensor does, and the light is smoothed only for a plant above the paper's "
+        "1 MW or one whose sides are given.",
     )
     thermal_resistance_k_m2_w: float = param(
         0.01874,
@@ -169,7 +170,7 @@ class CoolingOptions(Section):
         "The column that holds the load.",
         widget="column",
         of="load_dataset",
-        blank="its first power",
+        blank="its load, or its first power but PV",
     )
     sweep_kwh: Numbers | None = param(
         None,

@@ -10,7 +10,7 @@ import numpy as np
 from engine.cooling import variability
 from engine.cooling.model import Window
 from engine.cooling.parameters import CoolingOptions
-from engine.cooling.system import PAPER_LOAD_KW, scaled
+from engine.cooling.system import PAPER_LOAD_KW, PAPER_RATED_KW, scaled
 from engine.errors import InputError, Remedy
 from engine.plant.parameters import Plant
 from engine.plant.power import panel_light
@@ -41,6 +41,9 @@ class Conditions:
     load: Record | float
     air_fallback: float | None = None
     from_power: bool = False  # the irradiance is an estimate from measured power
+    # The irradiance over the plant's area, if it is not that already. Only windows are read, so it costs little.
+    over_area: Record | None = None
+    one_sensor: bool = False  # every panel gets the light of one point
 
 
 def conditions_of(
@@ -64,13 +67,27 @@ def conditions_of(
                 raise InputError(f"{series.name or 'The series'} is not {what}.", field=f"cooling.{name}_dataset")
             record = _shared_period(record, series, f"cooling.{name}_dataset")
     given_air = air or options.temp_air
+    light, over_area = _irradiance(record, options, plant), None
+    from_power = record.quantity == "power"
+    if not (from_power or options.plant_light) and _has_own_area(plant):
+        whole = dataclasses.replace(variability.bridged(light), notes=light.notes)
+        over_area = panel_light(whole, plant.replace(mounting="fixed", tilt_deg=None))
+        light = dataclasses.replace(light, notes=over_area.notes)
     return Conditions(
-        _irradiance(record, options, plant),
+        light,
         air=(air_beside or DEFAULT_AIR_C) if given_air is None else given_air,
         load=load or scaled(PAPER_LOAD_KW, plant, options.load_kw),
         air_fallback=DEFAULT_AIR_C if given_air is None else None,
-        from_power=record.quantity == "power",
+        from_power=from_power,
+        over_area=over_area,
+        one_sensor=not (from_power or over_area or (options.plant_light and plant.smoothed)),
     )
+
+
+def _has_own_area(plant: Plant) -> bool:
+    """Return whether a plant that the other pages smooth is larger than the paper's, or its area was described."""
+    described = plant.smoothing == "on" or plant.east_west_m or plant.north_south_m
+    return plant.smoothed and bool(described or plant.rated_kw > PAPER_RATED_KW)
 
 
 def first_sample(record: Record, options: CoolingOptions) -> int:
@@ -102,6 +119,8 @@ def read_window(conditions: Conditions, first: int, minutes: float) -> Window:
     every = -(-samples // MOST_STEPS)
     samples -= samples % every
     values, notes = _complete_irradiance(record, first, samples)
+    if conditions.over_area:
+        values = np.maximum(conditions.over_area.read(first, first + samples), 0)
     if every > 1:
         notes.append(
             f"The irradiance is averaged over {every * record.step_s:g} s, to stay within {MOST_STEPS:,} steps."

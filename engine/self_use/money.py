@@ -66,6 +66,14 @@ def appraise(yearly: Flows, without_pv: float, systems: Systems, options: SelfUs
     return Money(before, after, investment, upkeep, cash, cash / (1 + prices.discount_pct / 100) ** np.arange(life + 1))
 
 
+def replacement_years(options: SelfUseOptions, prices: Prices) -> dict[str, list[int]]:
+    """Return the years at whose end the chosen system's "battery" and "inverter" are bought again, if they ever are."""
+    lives = {"battery": options.battery_years} if options.battery_kwh else {}
+    lives |= {"inverter": options.inverter_years} if options.inverter_per_kw else {}
+    life = prices.life_years
+    return {part: list(range(lasts, life, lasts)) for part, lasts in lives.items() if lasts < life}
+
+
 def _renewals(life: int, lasts: int) -> Floats:
     """Return the parts bought at the end of each year; at the very end, less the unused share of the last."""
     bought = (np.arange(1, life + 1) % lasts == 0).astype(np.float64)

@@ -16,6 +16,8 @@ from engine.units import DAYS_PER_YEAR, Floats
 CURVE_SIZES = 40
 _MAP_SIZES, _MAP_BATTERIES = 20, 10
 _REFINING_SIZES = 16
+# Of the largest battery on the map.
+_FEW_BATTERIES = (0.125, 0.25, 0.5, 1)
 # The search stops when its step is below this share of the best size.
 _FINE_ENOUGH = 0.005
 _MOST_ROUNDS = 8
@@ -139,6 +141,16 @@ def size_map(case: Case, prices: Prices) -> SizeMap:
     shape = (batteries.size, sizes.size)
     books = joined([yearly for yearly, _ in parts]).map(lambda kwh: kwh.reshape(shape))
     return SizeMap(sizes, batteries, books, np.hstack([money.npv for _, money in parts]).reshape(shape))
+
+
+def few_batteries(case: Case, prices: Prices) -> tuple[Floats, Flows, Money]:
+    """Return some batteries from none up, the chosen one among them, and their books and money at the chosen PV."""
+    case, own, top = case.attainable, case.options.battery_kwh, _largest_battery_kwh(case)
+    batteries = np.unique([0, own, *(float(f"{share * top:.2g}") for share in _FEW_BATTERIES)])
+    size = np.array([case.pv_kw])
+    yearly = joined([_grid(case, prices, size, each)[0] for each in (batteries[:1], batteries[1:])])
+    systems = case.systems(size, batteries[:, None])
+    return batteries, yearly, appraise(yearly, case.bill_without_pv, systems, case.options, prices)
 
 
 def best_pair(case: Case, prices: Prices) -> Pair:

@@ -51,6 +51,8 @@ def run(args: argparse.Namespace) -> None:
     """Print the three cases, and the studies that were asked for."""
     shaped = any(getattr(args, name) is not None for name in LIGHT_SETTINGS)
     study = study_from(args, Study().replace({"plant.rated_kw": PAPER_RATED_KW, "cooling.plant_light": shaped}))
+    if getattr(args, "cooling.plant_light") is not None and not study.cooling.plant_light:
+        study = study.replace({"plant.smoothing": "off"})
     refuse_overwriting("--output", args.output, [*args.files, *(args.air or []), *(args.load or [])])
     conditions, system = _conditions(args, study), system_of(study.cooling, study.plant)
     window = pick_window(conditions, study.cooling)
@@ -61,7 +63,7 @@ def run(args: argparse.Namespace) -> None:
         notes.insert(0, f"The data has a value only every {formats.duration(record.step_s)}. {words.COARSE}")
     if record.synthetic:
         notes.insert(0, "The data is synthetic: its clouds come from a model.")
-    if not (study.cooling.plant_light or conditions.from_power):
+    if conditions.one_sensor and not study.cooling.plant_light:
         notes.append("Every panel gets the sensor's irradiance; --plant-light smooths it over the plant's area.")
     extras, printed, solved = _studies(args, study, conditions, window, system)
     if doubt := words.unsettled([*comparison.all_scores, *solved]):
@@ -71,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print_json({**_summary(window, system, comparison), **extras, "synthetic": record.synthetic, "notes": notes})
         return
-    opening: Printed = [words.headline(window, system, comparison), tables.cases(system, comparison)]
+    opening: Printed = [words.headline(window, system, comparison, conditions), tables.cases(system, comparison)]
     for block in [*opening, tables.settings(window, system, comparison), *printed]:
         _print(block)
     print("\n".join(notes))

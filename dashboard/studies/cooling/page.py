@@ -33,7 +33,15 @@ PAGE = Page(
         Tab("window", "Choose a window", windows.build),
     ],
     presets=[
-        Link(label="The paper's 1 MW plant", changes={"plant.rated_kw": "1000", "cooling.temp_air": "20"}),
+        Link(
+            label="The paper's 1 MW plant",
+            changes={
+                "plant.rated_kw": "1000",
+                "cooling.temp_air": "20",
+                "plant.east_west_m": None,
+                "plant.north_south_m": None,
+            },
+        ),
         Link(label="Peltier coolers", changes={"cooling.cop": "0.5", "tab": "fair"}),
         Link(label="No battery", changes={"cooling.battery_kwh": "0"}),
     ],

@@ -1,6 +1,7 @@
 """The cooling study's tables, for the page and the command alike."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from dashboard.shared import formats
 from dashboard.shared.view import Cell, Table, TableColumn
@@ -84,18 +85,23 @@ def equal_batteries(sweep: Sweep) -> Table:
     """Return, for each capacity and COP, the battery that is as smooth without cooling."""
     unit = formats.scale(max(sweep.battery_only), "Wh")
     beyond = f"over {formats.number(sweep.largest_tried_kwh / unit.divisor)}"
-    rows: list[list[Cell]] = []
-    for kwh in sweep.battery_only:
-        equal = [point.equal_battery_kwh for point in sweep.points if point.battery_kwh == kwh]
-        rows.append([kwh / unit.divisor, *(beyond if size is None else size / unit.divisor for size in equal)])
-    cops = [f"COP {cop:g} ({unit.unit})" for cop in sorted({point.cop for point in sweep.points})]
+    cops = sorted({point.cop for point in sweep.points})
+    sizes = {cop: [point.equal_battery_kwh for point in sweep.points if point.cop == cop] for cop in cops}
+    # Neighbouring COPs that need the same batteries share a column.
+    alike = [list(group) for _, group in groupby(cops, sizes.get)]
+    rows: list[list[Cell]] = [
+        [kwh / unit.divisor, *(beyond if size is None else size / unit.divisor for size in equal)]
+        for kwh, *equal in zip(sweep.battery_only, *(sizes[group[0]] for group in alike), strict=True)
+    ]
+    spans = [" to ".join(dict.fromkeys(f"{cop:g}" for cop in (group[0], group[-1]))) for group in alike]
     return Table(
         id="equal-batteries",
         title="The battery that is as smooth without cooling",
-        columns=_columns(f"Battery with cooling ({unit.unit})", *cops),
+        columns=_columns(f"Battery with cooling ({unit.unit})", *(f"COP {span} ({unit.unit})" for span in spans)),
         rows=rows,
         note="The smallest capacity, to 2 %, with the same mean ramp and no coolers, when it is run for smoothness "
-        "(β no larger than the paper's). Ramps below 1 % of those without control count as flat, and so as the same.",
+        "(β no larger than the paper's). Ramps below 1 % of those without control count as flat, and so as the same: "
+        "every schedule that flat needs the same battery.",
     )
 
 

@@ -11,6 +11,8 @@ from engine.cooling.seasons import SeasonCell
 from engine.cooling.sweep import Sweep
 from engine.cooling.system import System
 from engine.cooling.tradeoff import TradeoffPoint
+from engine.cooling.window import Conditions
+from engine.reading.notes import listed
 
 ASSUMPTIONS = (
     "The schedule assumes a perfect forecast of the whole window, so a real controller would do worse. The panel "
@@ -74,13 +76,23 @@ def unsettled(schedules: Iterable[Scores]) -> Notice | None:
     return Notice(text=text, level="warning", title="Feasible, but perhaps not the best")
 
 
-def headline(window: Window, system: System, comparison: Comparison) -> Sentence:
-    """Return what cooling does against the battery alone, and whether plain curtailment would do as well."""
+def headline(window: Window, system: System, comparison: Comparison, conditions: Conditions) -> Sentence:
+    """Return what cooling does against the battery alone, whether plain curtailment would do as well, and on what."""
+    finding, load = _finding(window, system, comparison), conditions.load
+    assumed = [f"{formats.power(system.rated_kw)} of its panels with no inverter limit"]
+    if isinstance(load, int | float):
+        assumed.append(f"a steady load of {formats.power(load)}" if load else "no load")
+    assumed += ["one sensor's light on every panel"] * conditions.one_sensor
+    text = f"{finding.text} This is the paper's model, not your plant: {listed(assumed)}."
+    return Sentence(text=text, strong=finding.strong)
+
+
+def _finding(window: Window, system: System, comparison: Comparison) -> Sentence:
     alone, cooled, curtailed = (comparison.cases[case].scores for case in ("battery_only", "cooling", "curtailment"))
     if comparison.uncontrolled.scores.mean_ramp_kw_s <= system.least_ramp_kw_s:
         cause = "the panels give no power" if comparison.uncontrolled.scores.pv_kwh == 0 else "the power is steady"
         return Sentence(text=f"In {when(window)} {cause}, so there is nothing to smooth.", strong=["nothing to smooth"])
-    other = "the battery alone" if system.battery_kwh > 0 else "dumping alone"
+    other = f"a battery of {formats.energy(system.battery_kwh)} alone" if system.battery_kwh > 0 else "dumping alone"
     cut_pct = reduction_pct(alone.mean_ramp_kw_s, cooled.mean_ramp_kw_s, system)
     before, after = ramp(alone.mean_ramp_kw_s, system), ramp(cooled.mean_ramp_kw_s, system)
     if cut_pct is None or cut_pct < _NOTABLE_PCT:
@@ -90,22 +102,23 @@ def headline(window: Window, system: System, comparison: Comparison) -> Sentence
         return Sentence(text=text, strong=[finding])
     lost_kwh = alone.export_kwh - cooled.export_kwh
     cut = f"cuts the mean ramp by {formats.percent(cut_pct)}"
-    exported = _less_or_more(lost_kwh, system)
-    text = f"In {when(window)}, cooling {cut} against {other}, to {after}, and exports {exported}."
+    cost = _cost(lost_kwh, system)
+    text = f"In {when(window)}, cooling {cut} against {other}, to {after}, and {cost}."
     rival = f"Plain curtailment reaches {ramp(curtailed.mean_ramp_kw_s, system)}"
     shared_pct = (
         100 * (alone.mean_ramp_kw_s - curtailed.mean_ramp_kw_s) / (alone.mean_ramp_kw_s - cooled.mean_ramp_kw_s)
     )
     if abs(curtailed.export_kwh - cooled.export_kwh) > 0.1 * abs(lost_kwh):
-        rival += f" and exports {_less_or_more(alone.export_kwh - curtailed.export_kwh, system)}"
+        rival += f" and {_cost(alone.export_kwh - curtailed.export_kwh, system)}"
     verdict = ": the smoothing comes mostly from using power up, not from cooler panels." if shared_pct > 50 else "."
-    return Sentence(text=f"{text} {rival}{verdict}", strong=[cut, exported, rival])
+    return Sentence(text=f"{text} {rival}{verdict}", strong=[cut, cost, rival])
 
 
-def _less_or_more(lost_kwh: float, system: System) -> str:
+def _cost(lost_kwh: float, system: System) -> str:
+    """Return a loss of energy in words that hold whether the site exports less for it or imports more."""
     if abs(lost_kwh) <= system.least_energy_kwh:
-        return "as much"
-    return f"{energy(abs(lost_kwh), system)} {'less' if lost_kwh > 0 else 'more'}"
+        return "costs no energy"
+    return f"{'costs' if lost_kwh > 0 else 'gains'} {energy(abs(lost_kwh), system)}"
 
 
 def cooling_gain(curve: Sequence[TradeoffPoint], system: System) -> Sentence:

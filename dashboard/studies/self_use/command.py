@@ -14,7 +14,14 @@ from dashboard.shared.command.plant import add_plant_options
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.origin import origin_of
 from dashboard.studies.self_use.views.shared import pair_words
-from dashboard.studies.self_use.words import cautions, connection_cautions, cost_caution, rule_note, tariff_notes
+from dashboard.studies.self_use.words import (
+    cautions,
+    connection_cautions,
+    cost_caution,
+    night_caution,
+    rule_note,
+    tariff_notes,
+)
 from engine.errors import InputError
 from engine.plant.power import peak_of, plant_power
 from engine.self_use.case import Case, case_for
@@ -104,9 +111,10 @@ def run(args: argparse.Namespace) -> None:
     yearly = flows.map(lambda each: each * case.coverage.per_year)
     notes += [origin_of(case.premises.pv, case.described_load).text]
     notices = [
+        night_caution(record),
         *cautions(case),
         *connection_cautions(case, yearly),
-        cost_caution(study.prices),
+        cost_caution(study.prices, study.use),
         rule_note(case, study.rule),
     ]
     notes += [*tariff_notes(case), *(f"{each.lead} {each.text}".lstrip() for each in notices if each)]

@@ -2,7 +2,7 @@
 
 from dashboard.shared.page import Inputs, Page, Tab, data_inputs, plant_inputs
 from dashboard.shared.view import Link
-from dashboard.studies.self_use.views import answer, battery, day, flows, limits, matching, money, tariff
+from dashboard.studies.self_use.views import answer, battery, cover, day, flows, limits, matching, money, shared, tariff
 from dashboard.studies.self_use.views.missing_load import answer_or_offer, tab_or_hint
 from engine.study.presets import PRESETS
 
@@ -69,6 +69,8 @@ PAGE = Page(
         ),
         Link(label="With a 10 kWh battery", changes={"use.battery_kwh": "10"}),
     ],
+    as_taken=shared.as_taken,
+    cover=cover.first_page,
     zooms={"day": day.zoom},
     downloads={"day": day.download, "two-days": limits.download},
 )

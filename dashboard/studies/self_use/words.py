@@ -13,17 +13,28 @@ from engine.plant.power import PLAUSIBLE_PEAK
 from engine.ramps.rule import RampRule
 from engine.reading.notes import listed
 from engine.self_use.case import Case
-from engine.self_use.coverage import ALL_SEASONS_DAYS, HOURS_PER_DAY
+from engine.self_use.coverage import ALL_SEASONS_DAYS, WHOLE_DAY_H
 from engine.self_use.flows import Flows, share_pct
+from engine.self_use.night import runs_all_night
+from engine.self_use.parameters import SelfUseOptions
 from engine.self_use.premises import NO_LIMIT
 from engine.self_use.tariff import Placed
 from engine.self_use.terms import SLOT_NS
-from engine.study.presets import PRESETS, has_illustrative_prices
+from engine.series.record import Record
+from engine.study.presets import PRESETS
 from engine.units import SECONDS_PER_MINUTE, Floats
 
 _NET_METER_SHARE = 0.1
 _FEW_PRICES_MISSING = 0.02
 _ROOFS = (("home", "home"), ("business", "commercial"))
+_PRESET_COSTS = {
+    "prices.pv_per_kw": "a kW of PV",
+    "use.pv_fixed": "of fixed PV cost",
+    "use.inverter_per_kw": "a kW for a new inverter",
+    "prices.battery_per_kwh": "a kWh of battery",
+    "prices.battery_per_kw": "a kW of battery",
+    "prices.battery_install": "to install a battery",
+}
 NET_IMPORT = "A meter's net import is not the load where PV is already installed: it lacks what that PV served."
 
 
@@ -31,6 +42,14 @@ def cautions(case: Case, may_generate: bool = True) -> list[Notice]:
     """Return the warnings that apply, the gravest first."""
     found = [_net_meter(case), _part_days(case), _coarse_pv(case, may_generate), _few_days(case), _load_detail(case)]
     return [notice for notice in found if notice]
+
+
+def night_caution(pv: Record) -> Notice | None:
+    """Return a warning if what is taken for PV power has no nights."""
+    if not runs_all_night(pv):
+        return None
+    text = "It has power all night, which panels do not. If it is a load, every figure here is wrong."
+    return Notice(title="The PV data looks like consumption", text=text, level="warning")
 
 
 def rating_caution(case: Case) -> Notice | None:
@@ -155,7 +174,7 @@ def price_words(case: Case, currency: str) -> str:
     return f"A kWh costs {buy} to import and earns {sell} when exported."
 
 
-def cost_caution(prices: Prices) -> Notice | None:
+def cost_caution(prices: Prices, options: SelfUseOptions, of_batteries: bool = True) -> Notice | None:
     """Return which of the costs behind the net present value are not the planner's own."""
     paper = Prices()
     costs = {
@@ -163,6 +182,7 @@ def cost_caution(prices: Prices) -> Notice | None:
         "battery_per_kwh": f"{paper.currency}{formats.count(paper.battery_per_kwh)} a kWh of battery",
         "upkeep_pct": f"{formats.short(paper.upkeep_pct)} % a year for upkeep",
     }
+    costs = {name: words for name, words in costs.items() if of_batteries or "battery" not in name}
     kept = [words for name, words in costs.items() if getattr(prices, name) == getattr(paper, name)]
     if kept:
         text = (
@@ -171,9 +191,17 @@ def cost_caution(prices: Prices) -> Notice | None:
         )
         links = [Link(label=f"Use illustrative {kind} costs", changes=PRESETS[name].costs()) for kind, name in _ROOFS]
         return Notice(title="The costs are not yours", text=text, links=links)
-    if has_illustrative_prices(prices):
-        return Notice(title="The costs are illustrative", text="They come from a preset. Enter those of your quotes.")
-    return None
+    values = {f"prices.{name}": value for name, value in prices} | {f"use.{name}": value for name, value in options}
+    own = {name: values[name] for name in _PRESET_COSTS if of_batteries or "battery" not in name}
+    left = max(
+        ([name for name in own if float(each.values.get(name, "nan")) == own[name]] for each in PRESETS.values()),
+        key=len,
+    )
+    if not left:
+        return None
+    named = listed(f"{formats.money(own[name], prices.currency)} {_PRESET_COSTS[name]}" for name in left)
+    title = f"{'The' if 'prices.pv_per_kw' in left else 'Some'} costs are illustrative"
+    return Notice(title=title, text=f"These are a preset's: {named}. Enter those of your quotes.")
 
 
 def _net_meter(case: Case) -> Notice | None:
@@ -187,7 +215,7 @@ def _net_meter(case: Case) -> Notice | None:
 
 def _part_days(case: Case) -> Notice | None:
     hours = case.coverage.usual_day_hours
-    if hours > 0.9 * HOURS_PER_DAY:
+    if hours > WHOLE_DAY_H:
         return None
     offer = Link(label="Count gaps in the PV data as zero", changes={"use.gaps_as_zero": "true"})
     return Notice(

@@ -8,6 +8,7 @@ from engine.cooling.parameters import CoolingOptions
 from engine.cooling.window import conditions_of, pick_window
 from engine.errors import GENERATE_SECONDS, InputError
 from engine.plant.parameters import Plant
+from engine.plant.power import plant_power
 from engine.series.record import Record
 from tests.naive.cooling import clouds
 
@@ -144,11 +145,21 @@ def test_power_stands_in_for_irradiance():
     assert window_of(record(np.full(900, 4.0), quantity="power"), rated_kw=5).irradiance_w_m2[0] == 800
 
 
-def test_the_plants_area_smooths_the_light_only_when_asked():
+def test_the_papers_plant_is_smoothed_only_when_asked():
     light = record(clouds(900))
     sensor, plant = (window_of(light, plant_light=on).irradiance_w_m2 for on in (False, True))
     assert sensor.tolist() == clouds(900).tolist()
     assert np.abs(np.diff(plant)).max() < np.abs(np.diff(sensor)).max() / 2
+
+
+@pytest.mark.parametrize("plant", [{"rated_kw": 20_000}, {"rated_kw": 500, "east_west_m": 100}])
+def test_a_plant_that_is_not_the_papers_is_smoothed_as_on_the_other_pages(plant):
+    light, plant, options = record(clouds(900)), Plant(**plant), CoolingOptions()
+    conditions = conditions_of(light, options, plant)
+    expected = plant_power(light, plant).read() / plant.rated_kw * 1000
+    assert pick_window(conditions, options).irradiance_w_m2 == pytest.approx(expected, rel=1e-6)
+    assert "Smoothed over" in conditions.irradiance.notes[-1] and not conditions.one_sensor
+    assert conditions_of(light, options, plant.replace(smoothing="off")).one_sensor
 
 
 def test_coarse_series_are_interpolated_and_fine_ones_averaged():

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared import colours, formats
-from dashboard.shared.figures import Trace, axis, bars, figure, line, points, stacked_axes
+from dashboard.shared.figures import Trace, axis, figure, line, log_axis, points, stacked_axes
 from dashboard.shared.view import Figure
 from dashboard.studies.cooling.figures.schedule import CASE_COLOURS, CASE_NAMES
 from dashboard.studies.cooling.units import Units, weight_text
 from engine.cooling.model import Scores
-from engine.cooling.schedule import Case, reduction_pct
+from engine.cooling.schedule import Case
 from engine.cooling.seasons import SeasonCell
 from engine.cooling.sweep import Sweep
 from engine.cooling.system import System
@@ -25,6 +25,14 @@ def _marked(name: str, x: Sequence[float], y: Sequence[float | None], colour: st
         "mode": "lines+markers",
         "marker": {"size": 7},
     }
+
+
+def _ramp_axis(title: str, traces: Sequence[Trace]) -> dict[str, Any]:
+    """Return an axis for ramps that differ a hundredfold. It is logarithmic, unless one of them is zero."""
+    ramps = np.hstack([trace["y"] for trace in traces])
+    if ramps.min() <= 0:
+        return axis(title, rangemode="tozero", **_DIGITS)
+    return log_axis(title, ramps.min() / 1.5, ramps.max() * 1.5)
 
 
 def tradeoff(curve: Sequence[TradeoffPoint], battery_only: Scores, system: System) -> Figure:
@@ -87,31 +95,31 @@ def battery_by_cop(sweep: Sweep, system: System) -> Figure:
         for row, measure in enumerate(panels.values())
         for name, colour, dash, scores in families
     ]  # fmt: skip
-    axes = stacked_axes(*(axis(title, **_DIGITS) for title in panels))
+    mean, largest, exported = panels
+    count = len(families)
+    axes = stacked_axes(
+        _ramp_axis(mean, traces[:count]), _ramp_axis(largest, traces[count : 2 * count]), axis(exported, **_DIGITS)
+    )
     return figure(traces, axis(f"Battery capacity ({capacity.unit})", anchor="y3"), None, **axes, hovermode="x unified")
 
 
 def seasons(cells: Sequence[SeasonCell], system: System) -> Figure:
-    """Return how much of the ramps with a battery alone each case removes. A click opens a bar's window."""
+    """Return the mean ramp that each case leaves. A click opens a point's window."""
+    units = Units(system)
     names = [f"{cell.season} {cell.time_of_day.lower()}" for cell in cells]
     starts = [f"{cell.start:%Y-%m-%d %H:%M:%S}" for cell in cells]
-    measures = {"mean_ramp_kw_s": "Mean cut (%)", "max_ramp_kw_s": "Largest cut (%)"}
-    compared: tuple[Case, ...] = ("cooling", "curtailment")
-    traces = []
-    for row, measure in enumerate(measures):
-        for case in compared:
-            pairs = [(cell.cases["battery_only"], cell.cases[case]) for cell in cells]
-            cuts = [reduction_pct(getattr(alone, measure), getattr(own, measure), system) for alone, own in pairs]
-            shared = {"legendgroup": case, "offsetgroup": case, "showlegend": row == 0, "customdata": starts}
-            traces.append(
-                bars(
-                    CASE_NAMES[case],
-                    names,
-                    np.array(cuts, dtype=float),
-                    CASE_COLOURS[case],
-                    yaxis=("y", "y2")[row],
-                    **shared,
-                )
-            )
-    axes = stacked_axes(*(axis(title, **_DIGITS) for title in measures.values()), gap=0.08)
-    return figure(traces, axis("Season and time of day", anchor="y2"), None, **axes, barmode="group")
+    # Cooling and curtailment often coincide, so one is a ring around the other.
+    marks: dict[Case, tuple[str, int]] = {
+        "battery_only": ("diamond", 11),
+        "cooling": ("circle", 9),
+        "curtailment": ("circle-open", 16),
+    }
+    traces = [
+        points(
+            CASE_NAMES[case], names, [units.ramp(cell.cases[case].mean_ramp_kw_s) for cell in cells],
+            CASE_COLOURS[case], *mark, customdata=starts,
+        )
+        for case, mark in marks.items()
+    ]  # fmt: skip
+    ramps = _ramp_axis(f"Mean ramp ({units.ramp_unit})", traces)
+    return figure(traces, axis("Season and time of day"), ramps, hovermode="x unified")

@@ -33,7 +33,7 @@ def build(study: Study) -> View:
     notes = " ".join([words.ASSUMPTIONS, *words.window_notes(window, system, comparison)])
     return view_of(
         setup.conditions,
-        words.headline(window, system, comparison),
+        words.headline(window, system, comparison, setup.conditions),
         coarse_notice(setup.conditions.irradiance, words.LONGEST_STEP_S, words.COARSE),
         words.unsettled(comparison.all_scores),
         _night_notice(study, comparison),
@@ -70,23 +70,28 @@ def download(study: Study) -> Iterator[pd.DataFrame]:
 
 def _key_numbers(system: System, comparison: Comparison) -> KeyNumbers:
     alone, cooled = comparison.cases["battery_only"].scores, comparison.cases["cooling"].scores
-    compared = (
-        ("Mean ramp", words.ramp, "mean_ramp_kw_s"),
-        ("Largest ramp", words.ramp, "max_ramp_kw_s"),
-        ("Exported", words.energy, "export_kwh"),
-        ("Battery run down", words.energy, "battery_rundown_kwh"),
-    )
     items = [
         KeyNumber(
             label=label,
-            value=show(getattr(cooled, name), system),
-            note=f"{show(getattr(alone, name), system)} without cooling",
+            value=words.ramp(getattr(cooled, name), system),
+            note=f"{words.ramp(getattr(alone, name), system)} without cooling",
         )
-        for label, show, name in compared
+        for label, name in (("Mean ramp", "mean_ramp_kw_s"), ("Largest ramp", "max_ramp_kw_s"))
     ]
+    items.append(_directed(cooled.export_kwh, alone.export_kwh, ("exported", "imported"), system))
+    if system.battery_kwh:
+        ways = ("taken from the battery", "put into the battery")
+        items.append(_directed(cooled.battery_rundown_kwh, alone.battery_rundown_kwh, ways, system))
     won_back = f"wins back {words.energy(cooled.pv_kwh - alone.pv_kwh, system)} of PV"
     coolers = KeyNumber(label="Used by the coolers", value=words.energy(cooled.cooling_kwh, system), note=won_back)
     return KeyNumbers(items=[*items, coolers])
+
+
+def _directed(cooled_kwh: float, alone_kwh: float, ways: tuple[str, str], system: System) -> KeyNumber:
+    """Return a net energy with its direction in words, in place of a sign."""
+    way, other = (ways[kwh < -system.least_energy_kwh] for kwh in (cooled_kwh, alone_kwh))
+    note = f"{words.energy(abs(alone_kwh), system)}{f' {other}' * (other != way)} without cooling"
+    return KeyNumber(label=way.capitalize(), value=words.energy(abs(cooled_kwh), system), note=note)
 
 
 def _night_notice(study: Study, comparison: Comparison) -> Notice | None:
@@ -98,12 +103,15 @@ def _night_notice(study: Study, comparison: Comparison) -> Notice | None:
 
 def _light_notice(study: Study, setup: Setup) -> Notice | None:
     plant, record = study.plant, setup.conditions.irradiance
-    if study.cooling.plant_light or setup.conditions.from_power or not (plant.smoothed or plant.oriented):
+    if study.cooling.plant_light or setup.conditions.from_power:
         return None
-    differences = [
-        *([f"A plant of {formats.power(plant.rated_kw)} covers enough ground to have gentler ramps."] * plant.smoothed),
-        *(["The panels' tilt is not applied."] * (plant.oriented and record.quantity == "ghi")),
-    ]
+    differences = []
+    if setup.conditions.one_sensor and plant.smoothed:
+        differences.append(
+            "Every panel gets the irradiance of one sensor here, as in the paper. "
+            f"A plant of {formats.power(plant.rated_kw)} covers enough ground to have gentler ramps."
+        )
+    if plant.oriented and record.quantity == "ghi":
+        differences.append("The panels' tilt is not applied.")
     link = Link(label="Use the plant's tilt and area", changes={"cooling.plant_light": "true"})
-    text = " ".join(["Every panel gets the irradiance of one sensor here, as in the paper.", *differences])
-    return Notice(text=text, links=[link]) if differences else None
+    return Notice(text=" ".join(differences), links=[link]) if differences else None

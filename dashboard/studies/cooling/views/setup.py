@@ -7,12 +7,12 @@ from dashboard.shared.view import Block, View
 from engine.cooling.model import Window
 from engine.cooling.system import System, system_of
 from engine.cooling.window import Conditions, conditions_of, pick_window
-from engine.errors import InputError
+from engine.errors import InputError, Remedy
 from engine.series import store
-from engine.series.record import Quantity, Record
+from engine.series.record import Record
 from engine.sky.example import example_air_temperature
 from engine.study.data_choice import EXAMPLE
-from engine.study.inputs import study_air_temperature, study_record
+from engine.study.inputs import study_air_temperature, study_power, study_record
 from engine.study.model import Study
 
 
@@ -33,10 +33,11 @@ class Setup:
 
 def study_conditions(study: Study) -> Conditions:
     """Return the irradiance, air temperature and load that the study names."""
-    options = study.cooling
-    air = _series(options.air_dataset, options.air_column, "temp_air", "cooling.air_dataset")
-    load = _series(options.load_dataset, options.load_column, "power", "cooling.load_dataset")
-    return conditions_of(study_record(study), options, study.plant, air, load, study_air_temperature(study))
+    record = study_record(study)
+    if record.quantity == "power" and record.synthetic:
+        # Generated clouds are those over one point, and are smoothed over the plant as on the other pages.
+        record = study_power(study)
+    return conditions_of(record, study.cooling, study.plant, _air(study), _load(study), study_air_temperature(study))
 
 
 def view_of(conditions: Conditions, *blocks: Block | None) -> View:
@@ -45,12 +46,28 @@ def view_of(conditions: Conditions, *blocks: Block | None) -> View:
     return View(blocks=[block for block in blocks if block], origin=origin_of(conditions.irradiance, *loads))
 
 
-def _series(dataset_id: str | None, column: str | None, quantity: Quantity, field: str) -> Record | None:
-    if dataset_id is None:
+def _air(study: Study) -> Record | None:
+    options = study.cooling
+    if options.air_dataset is None or options.air_dataset == EXAMPLE:
+        return example_air_temperature() if options.air_dataset else None
+    dataset = store.open_dataset(options.air_dataset)
+    first = next((each.name for each in dataset.info.columns if each.quantity == "temp_air"), None)
+    return dataset.record(options.air_column or first)
+
+
+def _load(study: Study) -> Record | None:
+    options, field = study.cooling, "cooling.load_dataset"
+    if options.load_dataset is None:
         return None
-    if dataset_id == EXAMPLE:
-        if quantity == "temp_air":
-            return example_air_temperature()
+    if options.load_dataset == EXAMPLE:
         raise InputError("The example holds no load. Upload one on the Data page, or use a steady load.", field=field)
-    dataset = store.open_dataset(dataset_id)
-    return dataset.record(column or next((c.name for c in dataset.info.columns if c.quantity == quantity), None))
+    dataset = store.open_dataset(options.load_dataset)
+    powers = [each for each in dataset.info.columns if each.quantity == "power"]
+    if options.load_column or not powers:
+        return dataset.record(options.load_column)
+    pv = dataset.record(study.data.column).name if options.load_dataset == study.data.dataset else None
+    loads = [each.name for role in ("load", "import", None) for each in powers if each.role == role and each.name != pv]
+    if not loads:
+        text = "This data holds PV power or export, and no load. Choose a column, or use a steady load."
+        raise InputError(text, field="cooling.load_column", remedy=Remedy("Use a steady load", {field: None}))
+    return dataset.record(loads[0])

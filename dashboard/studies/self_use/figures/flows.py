@@ -18,6 +18,7 @@ _DAY_PANELS = {
     3: [(0.5, 1), (0.22, 0.46), (0, 0.18)],
     4: [(0.66, 1), (0.39, 0.63), (0.2, 0.36), (0, 0.17)],
 }
+_REPLACED = {"battery": (colours.BATTERY, "triangle-down"), "inverter": (colours.AVAILABLE, "diamond")}
 _STORING = "#6CCBB0"  # a lighter battery green, for energy on its way in
 _BUYING = "#47685E"  # between the battery and the grid
 
@@ -79,9 +80,9 @@ def day(
         unit = formats.scale(float(held_kwh.max()), "Wh")
         stored = figures.line("Stored", x, held_kwh[drawn] / unit.divisor, colours.BATTERY, yaxis="y3")
         traces.append(stored | {"hovertemplate": f"%{{y:.3~r}} {unit.unit}"})
-        ys.append(figures.axis(f"Stored ({unit.unit})", rangemode="tozero"))
+        ys.append(figures.axis(f"Stored<br>({unit.unit})", rangemode="tozero"))
     if prices:
-        ys.append(figures.axis(f"Price ({figures.plain(currency)}/kWh)", rangemode="tozero", hoverformat=",.3~r"))
+        ys.append(figures.axis(f"Price<br>({figures.plain(currency)}/kWh)", rangemode="tozero", hoverformat=",.3~r"))
     for (name, values), colour in zip(prices.items(), (colours.REFERENCE, colours.DELIVERED), strict=False):
         changes = np.r_[0, np.flatnonzero(np.diff(values)) + 1]
         at = [*figures.clock_times(times[changes]), x[-1]]
@@ -193,13 +194,15 @@ def _places(kwh: dict[str, float]) -> dict[str, list[float]]:
     return {"x": [float(places[name][0]) for name in kwh], "y": [float(max(places[name][1], 0.001)) for name in kwh]}
 
 
-def cash(cumulative: Floats, discounted: Floats, title: str) -> Figure:
-    """Return the running sum of the cash, as bars, and of its present value."""
+def cash(cumulative: Floats, discounted: Floats, replaced: dict[str, list[int]], title: str) -> Figure:
+    """Return the running sum of the cash, as bars, and of its present value. `replaced` holds each part's years."""
     years = np.arange(cumulative.size)
     traces = [
         figures.bars("Cash so far", years, cumulative, colours.DELIVERED),
         figures.line("Discounted", years, discounted, colours.REFERENCE),
     ]
+    for part, when in replaced.items():
+        traces.append(figures.points(f"New {part}", when, cumulative[when], *_REPLACED[part], 12, hoverinfo="name"))
     return figures.figure(traces, figures.axis("Year"), figures.axis(title, hoverformat=",.3~r"), hovermode="x unified")
 
 

@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from dashboard.shared import colours, figures, formats
 from dashboard.shared.view import Figure
+from engine.self_use.case import Case
 from engine.self_use.premises import NO_LIMIT, Limit
-from engine.self_use.sizes import SizeMap
+from engine.self_use.sizes import Best, SizeMap
 from engine.units import Floats
 
 _DASHES = ("dash", "dot", "dashdot", "longdash", "longdashdot")
+# Without its darkest colours, so that black labels read on all of it.
+_MAP_SCALE = [[index / 3, colour] for index, colour in enumerate(colours.ORDERED[2:])]
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,11 @@ class Panel:
     span: tuple[float, float] | None = None
 
 
-def limit_name(limit: Limit) -> str:
-    """Return "10 %/min" or "No limit"."""
-    return "No limit" if limit == NO_LIMIT else f"{formats.short(limit.pct_min)} %/min"
+def limit_name(limit: Limit, own: Limit | None = None) -> str:
+    """Return "10 %/min" or "No limit". For a site whose `own` limit is none, the others are only what-ifs."""
+    if limit == NO_LIMIT:
+        return "No limit"
+    return f"{'If ramps were limited to ' * (own == NO_LIMIT)}{formats.short(limit.pct_min)} %/min"
 
 
 def _styles(limits: Sequence[Limit]) -> dict[Limit, tuple[str, str]]:
@@ -36,14 +39,14 @@ def _styles(limits: Sequence[Limit]) -> dict[Limit, tuple[str, str]]:
     return {NO_LIMIT: (colours.AVAILABLE, "solid"), **dict(zip(real, styles, strict=False))}
 
 
-def against_size(pv_kw: Floats, limits: Sequence[Limit], panels: Sequence[Panel], chosen_kw: float) -> Figure:
+def against_size(pv_kw: Floats, case: Case, panels: Sequence[Panel]) -> Figure:
     """Return panels over one axis of PV size, with a line at the chosen size."""
-    scale, styles = formats.scale(float(pv_kw[-1])), _styles(limits)
+    scale, styles = formats.scale(float(pv_kw[-1])), _styles(case.limits)
     several = len(panels) > 1
     traces: list[figures.Trace] = []
     for row, panel in enumerate(panels):
         for limit, values in panel.values.items():
-            name = limit_name(limit)
+            name = limit_name(limit, case.limit)
             traces.append(
                 figures.line(
                     f"{panel.title}, {name}" if row else name,
@@ -64,7 +67,7 @@ def against_size(pv_kw: Floats, limits: Sequence[Limit], panels: Sequence[Panel]
         anchor=f"y{len(panels) if several else ''}",
         unifiedhovertitle={"text": f"%{{x}} {scale.unit}"},
     )
-    marks = [_chosen_line(chosen_kw / scale.divisor)] if chosen_kw <= pv_kw[-1] else []
+    marks = [_chosen_line(case.pv_kw / scale.divisor)] if case.pv_kw <= pv_kw[-1] else []
     axes = figures.stacked_axes(*ys)
     return figures.figure(traces, x, None, **axes, shapes=marks, hovermode="x unified", showlegend=True)
 
@@ -74,12 +77,10 @@ def _chosen_line(x: float) -> dict[str, Any]:
     return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": style, "layer": "below"}
 
 
-def with_best(figure: Figure, top_kw: float, pv_kw: Sequence[float], values: Sequence[float]) -> Figure:
-    """Return a figure of `against_size` with each limit's best size marked."""
-    x = np.array(pv_kw) / formats.scale(top_kw).divisor
-    marks = figures.points(
-        "Best size", x, list(values), colours.DELIVERED, "diamond", hoverinfo="skip", cliponaxis=False
-    )
+def with_best(figure: Figure, top_kw: float, name: str, best: Best) -> Figure:
+    """Return a figure of `against_size` with the best size marked."""
+    x = best.pv_kw / formats.scale(top_kw).divisor
+    marks = figures.points(name, [x], [best.npv], colours.DELIVERED, "diamond", hoverinfo="skip", cliponaxis=False)
     return {**figure, "data": [*figure["data"], marks]}
 
 
@@ -95,9 +96,9 @@ def size_map(
         "x": x,
         "y": y,
         "z": values.tolist(),
-        "colorscale": colours.ORDERED_SCALE,
+        "colorscale": _MAP_SCALE,
         "ncontours": 14,
-        "contours": {"coloring": "heatmap", "showlabels": True, "labelfont": {"color": "#FFFFFF"}},
+        "contours": {"coloring": "heatmap", "showlabels": True, "labelfont": {"color": "#000000"}},
         "line": {"color": "rgba(255,255,255,0.6)", "width": 1},
         "colorbar": figures.colour_bar(title),
         "hovertemplate": f"%{{x}} {across.unit} of PV, %{{y}} {up.unit} of battery: %{{z:,.3~r}}<extra></extra>",

@@ -8,7 +8,7 @@ from dashboard.shared import formats
 from dashboard.shared.view import Chart, KeyNumber, KeyNumbers, Row, Sentence, View
 from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_name
 from dashboard.studies.self_use.views import shared
-from dashboard.studies.self_use.views.doubts import borrows_sun, doubts
+from dashboard.studies.self_use.views.doubts import borrows_sun, doubts, load_as_pv
 from dashboard.studies.self_use.words import cautions, connection_cautions, days_words, rule_note
 from engine.self_use.case import Case
 from engine.self_use.comparisons import limit_costs
@@ -50,9 +50,11 @@ def _sentence(study: Study, case: Case, chosen: Curve, best: Pair) -> Sentence:
     scr, ssr = formats.percent(flows.scr_pct), formats.percent(flows.ssr_pct)
     saving = float(chosen.money.saving[0])
     amount = formats.money(abs(saving), currency)
-    pair = shared.pair_words(best.pv_kw, best.battery_kwh)
+    pair = shared.pair_words(best.pv_kw, best.battery_kwh, case.options.largest_kw)
     if best.npv <= 0:
         advice = "At these prices no PV size pays"
+    elif shared.fills_site(case, best.pv_kw):
+        advice = f"The largest PV size allowed here pays best: {pair}"
     elif best.at_edge:
         advice = f"Of the sizes tried, {pair} pays best"
     else:
@@ -60,8 +62,9 @@ def _sentence(study: Study, case: Case, chosen: Curve, best: Pair) -> Sentence:
     judging = f", judging by only {days_words(case)}" if case.coverage.days < ALL_SEASONS_DAYS else ""
     system = shared.system_words(case) + (f" in {EXAMPLE_PLACE}" if borrows_sun(study) else "")
     bound = " at the very best" if case.systems().is_ideal else ""
+    mistaken = "The PV data looks like consumption, so these figures may be wrong. " * bool(load_as_pv(study))
     return Sentence(
-        text=f"With {system}, {scr} of the PV energy is used on site. That covers {ssr} of the "
+        text=f"{mistaken}With {system}, {scr} of the PV energy is used on site. That covers {ssr} of the "
         f"{formats.energy(flows.load_kwh)} consumed in a year, and the bill {'falls' if saving >= 0 else 'rises'} "
         f"by {amount}{bound}. {advice}{judging}.",
         strong=[scr, ssr, amount, advice],
@@ -73,7 +76,11 @@ def _numbers(chosen: Curve, free: Curve, study: Study) -> list[KeyNumber]:
     payback = float(money.payback_years[0])
     paid = f"paid back in {formats.number(payback)} years"
     paid = f"not paid back in {study.prices.life_years} years" if math.isnan(payback) else paid
-    paid += f"; IRR {formats.percent(money.irr_pct[0])}" if np.isfinite(money.irr_pct[0]) else ""
+    paid += (
+        "; " + f"IRR {formats.percent(money.irr_pct[0])}".replace(" ", "\N{NO-BREAK SPACE}")
+        if np.isfinite(money.irr_pct[0])
+        else ""
+    )
     limited = chosen.limit != NO_LIMIT
     raised = formats.percent(flows.scr_pct) != formats.percent(bare.scr_pct) and flows.scr_pct > bare.scr_pct
     why = ": a limit raises it only by throwing PV energy away" if raised else ""
@@ -134,7 +141,7 @@ def _charts(case: Case, lines: list[Curve]) -> list[Chart]:
         panel = Panel(
             f"{name.upper()} (%)", {line.limit: getattr(line.yearly, f"{name}_pct") for line in lines}, (0, 102)
         )
-        figure = against_size(lines[0].pv_kw, case.limits, [panel], case.pv_kw)
+        figure = against_size(lines[0].pv_kw, case, [panel])
         charts.append(
             Chart(
                 id=name,

@@ -2,19 +2,21 @@
 
 from dashboard.shared import figures as base
 from dashboard.shared import formats
-from dashboard.shared.view import Chart, KeyNumber, KeyNumbers, Row, Text, View
+from dashboard.shared.view import Cell, Chart, KeyNumber, KeyNumbers, Row, Table, TableColumn, Text, View
 from dashboard.studies.self_use.figures import sizes as figures
 from dashboard.studies.self_use.views import shared
 from engine.money import Prices
+from engine.parameters import as_text
 from engine.self_use.case import Case
-from engine.self_use.sizes import Curve, best_pair, size_map
+from engine.self_use.sizes import Curve, best_pair, few_batteries, size_map
+from engine.self_use.sweep import needs_no_order
 from engine.study.model import Study
 
 _METHOD = "the-home-battery"
 
 
 def build(study: Study) -> View:
-    """Return the two maps, after what the chosen battery does."""
+    """Return the two maps, after what the chosen battery does and what a few others would."""
     case, currency = shared.study_case(study), study.prices.currency
     found, chosen = size_map(case, study.prices), (case.pv_kw, case.options.battery_kwh)
     own, best = shared.chosen_curve(case, study.prices, case.limit), best_pair(case, study.prices)
@@ -38,9 +40,36 @@ def build(study: Study) -> View:
     return shared.view_of(
         case,
         _chosen_battery(case, study.prices, own) if case.options.battery_kwh else None,
+        _some_batteries(case, study.prices),
         Row(blocks=[ssr, npv]),
         shared.pair_offer(case, best, currency) or Text(text="At these prices no system on the map pays."),
-        shared.averaging_note(case, case.systems(found.pv_kw, 1)),
+        # Otherwise the page's answer has said it.
+        shared.averaging_note(case, case.systems(found.pv_kw, 1)) if needs_no_order(case.systems()) else None,
+    )
+
+
+def _some_batteries(case: Case, prices: Prices) -> Table:
+    batteries, yearly, money = few_batteries(case, prices)
+    currency = prices.currency
+    columns = {
+        f"Cost with the PV ({currency})": money.investment,
+        f"Yearly bill ({currency})": money.bill,
+        "SSR (%)": yearly.ssr_pct,
+        "Payback (years)": money.payback_years,
+        f"Net present value ({currency})": money.npv,
+    }
+    names = [f"{shared.kw_words(kwh)}h" if kwh else "None" for kwh in batteries]
+    rows: list[list[Cell]] = [[name, *shared.cells(row)] for name, *row in zip(names, *columns.values(), strict=True)]
+    return Table(
+        id="batteries",
+        title=f"Some batteries for {shared.kw_words(case.pv_kw)} of PV",
+        columns=[TableColumn(label=label) for label in ("Battery", *columns)],
+        rows=rows,
+        note="Payback is that of PV and battery together; a dash means never, within the project's life."
+        + " Batteries follow the prices here." * (case.options.dispatch == "ideal"),
+        highlight=batteries.tolist().index(case.options.battery_kwh),
+        click="use.battery_kwh",
+        keys=[as_text(float(kwh)) for kwh in batteries],
     )
 
 
@@ -63,6 +92,8 @@ def _chosen_battery(case: Case, prices: Prices, own: Curve) -> KeyNumbers:
         ),
         "Lost in the battery": (formats.energy(flows.loss_kwh), "a year"),
     }
+    if not shared.may_curtail(case, bare.curtailed_kwh):
+        del numbers["Saved from curtailment"]
     return KeyNumbers(
         items=[KeyNumber(label=label, value=value, note=note) for label, (value, note) in numbers.items()]
     )

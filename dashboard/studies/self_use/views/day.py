@@ -24,8 +24,9 @@ def build(study: Study) -> View:
     case, date, trace = _chosen(study)
     total = trace.flows.map(np.nansum)
     stored = f", {formats.energy(total.battery_kwh)} from the battery" if case.options.battery_kwh else ""
+    curtailed = f"{formats.energy(total.curtailed_kwh)} curtailed" * bool(shared.may_curtail(case, total.curtailed_kwh))
     numbers = {
-        "Available PV": (formats.energy(total.available_kwh), f"{formats.energy(total.curtailed_kwh)} curtailed"),
+        "Available PV": (formats.energy(total.available_kwh), curtailed),
         "Load": (formats.energy(total.load_kwh), f"{formats.energy(total.import_kwh)} imported{stored}"),
         "Direct use": (formats.energy(total.direct_kwh), f"{formats.energy(total.export_kwh)} exported"),
         "SCR": (formats.percent(total.scr_pct), "of this day's PV energy"),

@@ -6,7 +6,7 @@ from dashboard.shared import formats
 from dashboard.shared.load_offer import load_offer
 from dashboard.shared.view import Link, Notice
 from dashboard.studies.self_use.views.shared import kw_words
-from dashboard.studies.self_use.words import cost_caution, rating_caution
+from dashboard.studies.self_use.words import cost_caution, night_caution, rating_caution
 from engine.parameters import as_text
 from engine.plant.electrical import dc_rating_kw
 from engine.plant.parameters import USUAL_LOSSES_PCT
@@ -15,19 +15,39 @@ from engine.self_use.case import Case
 from engine.series import store
 from engine.sky.example import EXAMPLE_PLACE
 from engine.study.data_choice import EXAMPLE
-from engine.study.inputs import study_record
+from engine.study.inputs import study_record, study_source
 from engine.study.model import Study
 
 
 def doubts(study: Study, case: Case) -> list[Notice]:
     """Return the notices that apply, the gravest first."""
-    found = (_foreign_sun(study), _load(study), _plant(study, case), cost_caution(study.prices))
+    found = (
+        load_as_pv(study),
+        _foreign_sun(study),
+        _load(study),
+        _plant(study, case),
+        cost_caution(study.prices, study.use),
+    )
     return [notice for notice in found if notice]
 
 
 def borrows_sun(study: Study) -> bool:
     """Return whether the user's own load meets the example's weather."""
     return study.data.dataset == EXAMPLE and study.use.load is not None
+
+
+def load_as_pv(study: Study) -> Notice | None:
+    """Return a warning if the study's data is a load, with the offer to use it as one."""
+    notice = night_caution(source := study_source(study))
+    if notice is None or study.use.load is not None:
+        return notice
+    columns = store.open_dataset(study.data.dataset).info.columns
+    changes: dict[str, str | None] = {"use.load": study.data.dataset, "use.load_column": source.name}
+    if pv := next((each.name for each in columns if each.role == "pv" and each.name != source.name), None):
+        changes["data.column"] = pv
+    else:
+        changes |= dict.fromkeys(f"data.{name}" for name in ("dataset", "column", "start", "end", "generate"))
+    return notice.model_copy(update={"links": [Link(label="Use it as the load", changes=changes)]})
 
 
 def _foreign_sun(study: Study) -> Notice | None:

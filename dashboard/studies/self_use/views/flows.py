@@ -51,7 +51,7 @@ def build(study: Study) -> View:
         method="the-energy-books",
         figure=figures.months(names, months),
     )
-    table = _table([*names, "Total"], joined([months, total]), bool(case.options.battery_kwh))
+    table = _table(case, [*names, "Total"], joined([months, total]))
     return shared.view_of(case, Row(blocks=[sankey, bars]), _thrown_away(case, total, study.prices.currency), table)
 
 
@@ -83,9 +83,13 @@ def _thrown_away(case: Case, total: Flows, currency: str) -> Table | None:
     )
 
 
-def _table(names: list[str], flows: Flows, battery: bool) -> Table:
+def _table(case: Case, names: list[str], flows: Flows) -> Table:
     scale = formats.scale(float(max(flows.available_kwh[-1], flows.load_kwh[-1])) / 100, "Wh")
-    shown = {name: label for name, label in _ENERGIES.items() if battery or name != "battery_kwh"}
+    applies = {
+        "battery_kwh": case.options.battery_kwh,
+        "curtailed_kwh": shared.may_curtail(case, flows.curtailed_kwh[-1]),
+    }
+    shown = {name: label for name, label in _ENERGIES.items() if applies.get(name, True)}
     values = np.array([*(getattr(flows, name) / scale.divisor for name in shown), flows.scr_pct, flows.ssr_pct])
     labels = ["Month", *(f"{label} ({scale.unit})" for label in shown.values()), "SCR (%)", "SSR (%)"]
     return Table(

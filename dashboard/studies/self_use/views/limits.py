@@ -44,15 +44,12 @@ def whole_record(study: Study) -> View:
             title=f"Change in {label if name != 'direct_kwh' else label.lower()}",
             reading=_READINGS[name],
             method=_METHOD,
-            figure=against_size(
-                sizes, case.limits, [_change(case.limits, swept, name, "Against no limit")], case.pv_kw
-            ),
+            figure=against_size(sizes, case, [_change(case.limits, swept, name, "Against no limit")]),
             height=260,
         )
         for name, label in _CHANGES.items()
     ]
-    note = shared.averaging_note(case, case.systems(sizes))
-    return shared.view_of(case, Row(blocks=charts[:2]), Row(blocks=charts[2:]), _both_limiters(case), note)
+    return shared.view_of(case, Row(blocks=charts[:2]), Row(blocks=charts[2:]), _both_limiters(case))
 
 
 def _change(limits: Sequence[Limit], swept: Sequence[Flows], name: str, title: str) -> Panel:
@@ -71,7 +68,7 @@ def _both_limiters(case: Case) -> Table:
     for limit, flows in zip(limits, swept, strict=True):
         energies = np.array([flows.pv_kwh, flows.trimmed_kwh, flows.direct_kwh]) / scale.divisor
         kind = "–" if limit == NO_LIMIT else limit.limiter.capitalize()
-        rows.append([limit_name(limit), kind, *shared.cells([*energies, flows.scr_pct, flows.ssr_pct])])
+        rows.append([limit_name(limit, case.limit), kind, *shared.cells([*energies, flows.scr_pct, flows.ssr_pct])])
     yearly = [TableColumn(label=f"{name} ({scale.unit}/year)") for name in ("PV energy", "Curtailed", "Direct use")]
     rates = [TableColumn(label=f"{name} (%)", format=".2f") for name in ("SCR", "SSR")]
     return Table(
@@ -98,7 +95,7 @@ def two_days(study: Study) -> View:
         ("rates", "SCR and SSR", "A limit raises SCR only because it throws PV energy away.", rates, 380),
         ("changes", "changes", "Each change is a share of the value with no limit.", changes, 560),
     ):
-        figures = [against_size(sizes, case.limits, each, case.pv_kw) for each in panels]
+        figures = [against_size(sizes, case, each) for each in panels]
         charts: list[Block] = [
             Chart(
                 id=f"{kind}-day-{name}",

@@ -52,10 +52,13 @@ def _coarser(case: Case) -> Table | None:
         versions[f"Means over {formats.duration(step_s)}"] = dataclasses.replace(premises, pv=pv, load=load)
     rows: list[list[Cell]] = []
     bare = Systems.of(case.pv_kw, load_scale=case.load_scale)
+    labels = ["SCR (%)", "SSR (%)"]
+    if case.limit != NO_LIMIT:
+        labels = ["SCR, no limit (%)", "SSR, no limit (%)", f"PV curtailed {shared.limit_words(case)} (%)"]
     for name, version in versions.items():
         free, limited = (flows.at(0) for flows in sweep(version, [NO_LIMIT, case.limit], bare))
-        rows.append([name, *shared.cells([free.scr_pct, free.ssr_pct, share_pct(limited.curtailed_kwh, free.pv_kwh)])])
-    labels = ["SCR, no limit (%)", "SSR, no limit (%)", f"PV curtailed {shared.limit_words(case)} (%)"]
+        values = [free.scr_pct, free.ssr_pct, share_pct(limited.curtailed_kwh, free.pv_kwh)]
+        rows.append([name, *shared.cells(values[: len(labels)])])
     table = Table(
         id="averaging",
         title=f"What coarser data would say, for {shared.kw_words(case.pv_kw)} of PV, no battery and free export",

@@ -10,7 +10,9 @@ from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_
 from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.words import amount_words, price_words
 from engine.money import Prices
+from engine.reading.notes import listed
 from engine.self_use.case import Case
+from engine.self_use.money import Money, replacement_years
 from engine.self_use.sizes import Best, Curve, best_size, curves
 from engine.study.model import Study
 
@@ -25,36 +27,55 @@ def build(study: Study) -> View:
     bests = [best_size(case.attainable, prices, line) for line in lines]
     own, unit = chosen[case.limits.index(case.limit)], base.plain(prices.currency)
     panel = Panel(f"Net present value ({unit})", {line.limit: line.money.npv for line in lines})
-    figure = against_size(sizes, case.limits, [panel], case.pv_kw)
-    paying = [best for best in bests if best.npv > 0]
+    figure, best = against_size(sizes, case, [panel]), bests[case.limits.index(case.limit)]
     value = Chart(
         id="net-present-value",
-        title="Which size pays",
+        title=f"Which PV size pays {_keeping(case)}",
         reading=f"Savings less costs over {prices.life_years} years, in today's money. Click to choose a size.",
         method=_METHOD,
-        figure=with_best(figure, sizes[-1], [b.pv_kw for b in paying], [b.npv for b in paying]) if paying else figure,
+        figure=with_best(figure, sizes[-1], f"Best size {_keeping(case)}", best) if best.npv > 0 else figure,
         click="use.pv_kw",
-    )
-    cash = Chart(
-        id="cash",
-        title="Payback of your system",
-        reading="The bars pass zero at payback; the line ends at the net present value.",
-        method=_METHOD,
-        figure=self_use_flows.cash(
-            own.money.cash[0].cumsum(), own.money.discounted[0].cumsum(), f"Sum so far ({unit})"
-        ),
-    )
-    edge = Notice(
-        text="The best size is the largest one tried, so the input Largest PV size decides it: the most that fits."
     )
     return shared.view_of(
         case,
-        edge if any(best.at_edge for best in paying) and case.options.largest_kw is None else None,
-        Row(blocks=[value, cash]),
+        Notice(text=shared.edge_words(case, best.pv_kw)) if best.at_edge and best.npv > 0 else None,
+        Row(blocks=[value, cash_chart(case, prices, own.money)]),
         _table(case, chosen, bests, prices.currency),
         _assumptions(case, prices, own),
-        shared.averaging_note(case, case.systems(sizes)),
     )
+
+
+def cash_chart(case: Case, prices: Prices, money: Money) -> Chart:
+    """Return the running sum of the chosen system's cash, with its replacements marked."""
+    so_far, replaced = money.cash[0].cumsum(), replacement_years(case.options, prices)
+    reading = "The bars pass zero at payback"
+    if (lapses := np.flatnonzero((so_far[:-1] >= 0) & (so_far[1:] < 0)) + 1).size:
+        parts = [part for part, years in replaced.items() if lapses[0] in years]
+        cause = (
+            f"the new {listed(parts)} pulls them"
+            if len(parts) == 1
+            else "replacements pull them"
+            if parts
+            else "they fall"
+        )
+        reading = (
+            f"The bars pass zero in year {np.argmax(so_far >= 0)}, but {cause} back in year {lapses[0]}. "
+            "Payback is when they stay above zero"
+        )
+    return Chart(
+        id="cash",
+        title="Payback of your system",
+        reading=f"{reading}; the line ends at the net present value.",
+        method=_METHOD,
+        figure=self_use_flows.cash(
+            so_far, money.discounted[0].cumsum(), replaced, f"Sum so far ({base.plain(prices.currency)})"
+        ),
+    )
+
+
+def _keeping(case: Case) -> str:
+    battery_kwh = case.options.battery_kwh
+    return f"with your {shared.kw_words(battery_kwh)}h battery" if battery_kwh else "with no battery"
 
 
 def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) -> Table:
@@ -68,7 +89,7 @@ def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) ->
         cells = shared.cells(mine)
         if shared.hides_ramps(case) and curve is not chosen[0]:
             cells[1] = "not known"
-        rows.append([limit_name(curve.limit), *cells, *at_best])
+        rows.append([limit_name(curve.limit, case.limit), *cells, *at_best])
     labels = [
         "Limit",
         f"Yearly bill ({currency})",
@@ -76,7 +97,7 @@ def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) ->
         f"Net present value ({currency})",
         "Payback (years)",
         "Internal rate of return (%)",
-        f"Best PV size ({scale.unit})",
+        f"Best PV size {_keeping(case)} ({scale.unit})",
         f"Its net present value ({currency})",
     ]
     return Table(
@@ -84,7 +105,8 @@ def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) ->
         title=f"Under each limit, for {shared.system_words(case)}",
         columns=[TableColumn(label=label) for label in labels],
         rows=rows,
-        note="A negative bill is income. A dash for payback means never, within the project's life.",
+        note="A negative bill is income. A dash for payback means never, within the project's life. "
+        "The best size here keeps the battery as it is; the page's answer chooses PV and battery together.",
         highlight=case.limits.index(case.limit),
     )
 

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -44,6 +45,17 @@ def as_measured(study: Study) -> Study:
     Two meters of one site saw the same clouds, and invented ones would only spoil that.
     """
     return study.replace({"data.generate": None}) if study.data.generate and has_two_meters(study) else study
+
+
+def as_taken(study: Study) -> tuple[Study, list[str]]:
+    """Return the study as this page takes it, and the parameters that would only mislead a reader of its inputs."""
+    unused = [] if study.use.limited else [name for name in study.values() if name.startswith("rule.")]
+    with suppress(InputError):  # the page itself says why there is no result
+        study = as_measured(study)
+        if study.use.pv_kw not in (None, study.plant.rated_kw) and study_source(study).quantity != "power":
+            # The PV size takes their place, and the origin says what was scaled.
+            unused += ["plant.rated_kw", "plant.dc_kw"]
+    return study, unused
 
 
 def has_two_meters(study: Study) -> bool:
@@ -104,10 +116,28 @@ def size_curves(case: Case, prices: Prices) -> list[Curve]:
     return curves(case.attainable, prices, curve_sizes(case), case.limits)
 
 
-def pair_words(pv_kw: float, battery_kwh: float) -> str:
-    """Return "7.3 kW with 5 kWh of battery", to the two digits that such a search deserves."""
-    pv, battery = (kw_words(float(f"{size:.2g}")) for size in (pv_kw, battery_kwh))
+def pair_words(pv_kw: float, battery_kwh: float, largest_kw: float | None = None) -> str:
+    """Return "7.3 kW with 5 kWh of battery"."""
+    pv, battery = map(kw_words, _rounded(pv_kw, battery_kwh, largest_kw))
     return f"{pv} with {battery}h of battery" if battery_kwh else f"{pv} with no battery"
+
+
+def _rounded(pv_kw: float, battery_kwh: float, largest_kw: float | None) -> tuple[float, float]:
+    """Return a pair to the two digits that such a search deserves, but with no more PV than fits."""
+    pv, battery = (float(f"{size:.2g}") for size in (pv_kw, battery_kwh))
+    return largest_kw if largest_kw and max(pv, pv_kw) >= largest_kw else pv, battery
+
+
+def fills_site(case: Case, pv_kw: float) -> bool:
+    """Return whether a best size is simply the largest that was said to fit."""
+    return case.options.largest_kw is not None and pv_kw >= case.options.largest_kw
+
+
+def edge_words(case: Case, pv_kw: float) -> str:
+    """Return what it means that a best size lies where the search ends."""
+    if fills_site(case, pv_kw):
+        return f"The search ends at the input Largest PV size, {kw_words(pv_kw)}: check that this is what fits."
+    return "A larger system than those tried might pay better still."
 
 
 def pair_offer(case: Case, pair: Pair, currency: str) -> Notice | None:
@@ -115,13 +145,19 @@ def pair_offer(case: Case, pair: Pair, currency: str) -> Notice | None:
     if pair.npv <= 0:
         return None
     rate = f", and an internal rate of return of {formats.percent(pair.irr_pct)}" * math.isfinite(pair.irr_pct)
-    edge = " A larger system than those tried might pay better still." * (pair.at_edge and not case.options.largest_kw)
+    edge = f" {edge_words(case, pair.pv_kw)}" * pair.at_edge
     worth = f"a net present value of {formats.money(pair.npv, currency)}"
-    text = f"{pair_words(pair.pv_kw, pair.battery_kwh)} has {worth}{rate}.{edge}"
-    sizes = {"use.pv_kw": pair.pv_kw, "use.battery_kwh": pair.battery_kwh}
-    changes: dict[str, str | None] = {name: as_text(float(f"{size:.2g}")) for name, size in sizes.items()}
+    found = (pair.pv_kw, pair.battery_kwh, case.options.largest_kw)
+    pv_kw, battery_kwh = _rounded(*found)
+    changes: dict[str, str | None] = {"use.pv_kw": as_text(pv_kw), "use.battery_kwh": as_text(battery_kwh)}
     changes |= {"use.dispatch": "prices"} if case.options.dispatch == "ideal" else {}
-    return Notice(title="The best PV and battery", text=text, links=[Link(label="Choose this system", changes=changes)])
+    link = Link(label="Choose this system", changes=changes)
+    return Notice(title="The best PV and battery", text=f"{pair_words(*found)} has {worth}{rate}.{edge}", links=[link])
+
+
+def may_curtail(case: Case, curtailed_kwh: float) -> bool:
+    """Return whether curtailment is worth a figure: there is some, or a limit that could have caused it."""
+    return case.limit != NO_LIMIT or case.terms.caps_export or curtailed_kwh > 0
 
 
 def hides_ramps(case: Case) -> bool:
@@ -155,9 +191,10 @@ def averaging_note(case: Case, systems: Systems) -> Notice | None:
     found = None if needs_no_order(systems) else averaging(case.premises, systems)
     if found is None:
         return None
+    limiter = ", after the limiter has seen every sample" * (case.limit != NO_LIMIT)
     return Notice(
-        text=f"The limiter sees every sample; batteries and tariffs then run on means over "
-        f"{formats.duration(found.step_s)}. Measured on this data without a battery, that moves self-sufficiency "
+        text=f"Batteries and tariffs run on means over {formats.duration(found.step_s)}{limiter}. "
+        "Measured on this data without a battery, that moves self-sufficiency "
         f"by at most {formats.number(found.ssr_points, 2)} percentage points."
     )
 

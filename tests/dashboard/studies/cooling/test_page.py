@@ -2,6 +2,7 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
@@ -9,10 +10,12 @@ from dashboard.shared.page import ANSWER
 from dashboard.shared.paths import METHODS
 from dashboard.shared.view import Chart, Notice
 from dashboard.studies.cooling.page import PAGE
+from dashboard.studies.cooling.views.setup import study_conditions
 from dashboard.studies.results import build_view
 from engine.cooling import solver
 from engine.errors import InputError
 from engine.study.model import Study
+from tests.stored import add_files
 
 ONE_DAY = {"data.start": "2021-05-08", "data.end": "2021-05-08", "cooling.minutes": "2"}
 SMALL_SWEEP = {"cooling.sweep_kwh": "0,0.1", "cooling.sweep_cops": "3,15"}
@@ -60,6 +63,26 @@ def test_a_large_plant_is_offered_its_own_area():
     large = study().replace({"plant.rated_kw": "1000"})
     assert offers(large) == [{"cooling.plant_light": "true"}]
     assert offers(study()) == offers(large.replace(offers(large)[0])) == []
+
+
+def test_the_sentence_says_what_is_assumed_and_an_import_is_called_one():
+    sentence, numbers, *_ = PAGE.answer(study(load_kw="20")).flat()
+    assert "against a battery of 0.100 kWh alone" in sentence.text and "export" not in sentence.text
+    assert sentence.text.endswith("a steady load of 20.0 kW and one sensor's light on every panel.")
+    assert numbers.items[2].label == "Imported"
+    assert not any("−" in item.value + item.note for item in numbers.items)
+
+
+def test_pv_is_not_taken_for_the_load(tmp_path):
+    def load_of(**columns):
+        times = pd.date_range("2021-05-07", periods=288, freq="15min", tz="UTC")
+        pd.DataFrame({"time": times, **columns}).to_csv(tmp_path / "site.csv", index=False)
+        return study_conditions(study(load_dataset=add_files(tmp_path / "site.csv"))).load
+
+    sun = np.maximum(-np.cos(np.arange(288) / 96 * 2 * np.pi), 0)
+    assert load_of(pv_kw=sun, load_kw=2 - sun).name == "load_kw"
+    with pytest.raises(InputError, match="no load"):
+        load_of(pv_kw=sun)
 
 
 def test_the_example_is_no_load():

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from dashboard.shared.page import ANSWER
+from dashboard.shared.page import ANSWER, COVER
 from dashboard.shared.view import Chart, KeyNumbers, Notice
 from dashboard.studies.results import build_view
 from dashboard.studies.self_use.page import PAGE
@@ -13,7 +13,7 @@ from engine.study.model import Study
 from tests.stored import add_files
 
 DAYS = Study.from_values({"data.start": "2021-06-30", "data.end": "2021-07-02"})
-PARTS = [ANSWER, *(tab.id for tab in PAGE.tabs)]
+PARTS = [ANSWER, COVER, *(tab.id for tab in PAGE.tabs)]
 
 
 @pytest.mark.parametrize(
