@@ -65,7 +65,7 @@ def _load(study: Study) -> Record | None:
     powers = [each for each in dataset.info.columns if each.quantity == "power"]
     if options.load_column or not powers:
         return dataset.record(options.load_column)
-    pv = dataset.record(study.data.column).name if options.load_dataset == study.data.dataset else None
+    pv = (study.data.column or dataset.info.columns[0].name) if options.load_dataset == study.data.dataset else None
     loads = [each.name for role in ("load", "import", None) for each in powers if each.role == role and each.name != pv]
     if not loads:
         text = "This data holds PV power or export, and no load. Choose a column, or use a steady load."

@@ -38,12 +38,13 @@ def borrows_sun(study: Study) -> bool:
 
 def load_as_pv(study: Study) -> Notice | None:
     """Return a warning if the study's data is a load, with the offer to use it as one."""
-    notice = night_caution(source := study_source(study))
+    notice = night_caution(study_source(study))
     if notice is None or study.use.load is not None:
         return notice
     columns = store.open_dataset(study.data.dataset).info.columns
-    changes: dict[str, str | None] = {"use.load": study.data.dataset, "use.load_column": source.name}
-    if pv := next((each.name for each in columns if each.role == "pv" and each.name != source.name), None):
+    in_use = study.data.column or columns[0].name
+    changes: dict[str, str | None] = {"use.load": study.data.dataset, "use.load_column": in_use}
+    if pv := next((each.name for each in columns if each.role == "pv" and each.name != in_use), None):
         changes["data.column"] = pv
     else:
         changes |= dict.fromkeys(f"data.{name}" for name in ("dataset", "column", "start", "end", "generate"))

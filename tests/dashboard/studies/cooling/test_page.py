@@ -80,7 +80,7 @@ def test_pv_is_not_taken_for_the_load(tmp_path):
         return study_conditions(study(load_dataset=add_files(tmp_path / "site.csv"))).load
 
     sun = np.maximum(-np.cos(np.arange(288) / 96 * 2 * np.pi), 0)
-    assert load_of(pv_kw=sun, load_kw=2 - sun).name == "load_kw"
+    assert load_of(pv_kw=sun, load_kw=2 - sun).name == "site, load_kw"
     with pytest.raises(InputError, match="no load"):
         load_of(pv_kw=sun)
 

@@ -40,6 +40,7 @@ def test_consumption_that_was_taken_for_pv_is_offered_as_the_load(tmp_path):
     assert sentence(ANSWER, study).startswith("The PV data looks like consumption")
     mended = study.replace(blocks(ANSWER, Notice, study)[0].links[0].changes)
     assert (mended.use.load, mended.data.dataset) == (dataset, "example")
+    assert study_case(mended.replace(DAY)).coverage.load_kwh == pytest.approx(24 * 0.2 + 6)
 
 
 @pytest.mark.parametrize("night", [0, 0.01, -0.02, np.nan])
