@@ -5,7 +5,6 @@ from typing import Any
 
 import dash_ag_grid as dag
 from dash import dcc, html, remount
-from pydantic_core import to_json
 
 from dashboard.shared import formats
 from dashboard.shared.view import Block, Chart, KeyNumbers, Link, Notice, Origin, Row, Sentence, Table, Text, View
@@ -123,7 +122,8 @@ def _chart(chart: Chart, synthetic: bool, path: str) -> html.Section:
     tools = [*(_save_button(kind, chart.title) for kind in ("png", "svg", "csv")), draw_link(method, "")]
     # A store that stayed would announce its last window again, and so bring back the figure of an earlier study.
     window = remount(dcc.Store({"role": "window", **identity}))
-    body = [html.P(chart.reading, className="reading"), graph, window]
+    # A graph has no height of its own until Plotly has arrived.
+    body = [html.P(chart.reading, className="reading"), html.Div(graph, style={"height": chart.height}), window]
     return _card(chart, synthetic, tools, body, **_download(chart, path))
 
 
@@ -133,11 +133,9 @@ def _download(block: Chart | Table, path: str) -> dict[str, str]:
 
 def _table(table: Table, synthetic: bool, path: str) -> html.Section:
     texts = formats.table_texts(table)
-    numeric = [any(isinstance(row[n], int | float) for row in table.rows) for n in range(len(table.columns))]
     draw = _plain_table if len(texts) <= _LONGEST_PLAIN_TABLE else _grid
-    body = [*([html.P(table.note, className="reading")] if table.note else []), draw(table, texts, numeric)]
-    rows = to_json([[column.label for column in table.columns], *table.rows], inf_nan_mode="null").decode()
-    data = {"data-rows": rows, **_download(table, path)}
+    body = [*([html.P(table.note, className="reading")] if table.note else []), draw(table, texts, table.numeric())]
+    data = {"data-rows": table.rows_json(), **_download(table, path)}
     if table.click:
         data["data-click"] = json.dumps({"name": table.click, "keys": table.keys})
     return _card(table, synthetic, [_save_button("csv", table.title)], body, **data)

@@ -85,13 +85,8 @@ def _columns(trace: Trace, layout: dict[str, Any]) -> Iterator[Column]:
 
 
 def _along(letter: str, trace: Trace, count: int) -> list[Any]:
-    """Return a trace's positions on one axis, which it may give as a start and a step."""
-    if letter in trace:
-        return trace[letter]
-    first, step = cell_value(trace.get(f"{letter}0", 0)), trace.get(f"d{letter}", 1)
-    if isinstance(first, dt.date):
-        step = dt.timedelta(milliseconds=step)
-    return [first + index * step for index in range(count)]
+    """Return a trace's positions on one axis. Where it gives none, Plotly counts from zero."""
+    return trace.get(letter, list(range(count)))
 
 
 def _cells_of_map(trace: Trace) -> tuple[list[Any], list[Any], list[Any]]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
+from pydantic_core import to_json
 
 Figure = dict[str, Any]  # Plotly's {"data": [...], "layout": {...}}; numpy arrays are welcome
 Cell = str | int | float | None
@@ -111,6 +112,14 @@ class Table(BaseModel):
     click: str = ""  # the parameter that a click on a row sets to that row's entry in `keys`
     keys: list[str] = []
     download: str = ""  # a name in `Page.downloads`, for a table that shows only some of its rows
+
+    def numeric(self) -> list[bool]:
+        """Return for each column whether it holds numbers."""
+        return [any(isinstance(row[n], int | float) for row in self.rows) for n in range(len(self.columns))]
+
+    def rows_json(self) -> str:
+        """Return the headings and the unrounded rows, from which the browser makes the CSV."""
+        return to_json([[column.label for column in self.columns], *self.rows], inf_nan_mode="null").decode()
 
 
 class Row(BaseModel):
