@@ -24,15 +24,23 @@
     for (const action of WORK) dialog().querySelector(`[data-share="${action}"]`).disabled = Boolean(task);
   }
 
-  // This page with all its tabs, or from any other page the answers of all.
+  // A short report: this page's answer, or from any other page the answers of all. Disabled tabs always come with theirs.
   function tickDefaults() {
-    const here = boxes().filter((box) => `/${box.dataset.word.split(":")[0]}` === location.pathname);
-    for (const box of boxes()) box.setAttribute("aria-checked", here.length ? here.includes(box) : !box.dataset.word.includes(":"));
+    const pages = boxes().filter((box) => box.dataset.title);
+    const here = pages.filter((box) => `/${box.dataset.word}` === location.pathname);
+    for (const box of boxes()) box.setAttribute("aria-checked", box.disabled || (here.length ? here : pages).includes(box));
     chosenOn = location.pathname;
+    suggestTitle();
+  }
+
+  // That of the one chosen page, or the section's own for several.
+  function suggestTitle() {
+    const pages = boxes().filter((box) => box.dataset.title && ticked(box));
+    part("title").placeholder = (pages.length === 1 ? pages[0] : part("title").closest("section")).dataset.title;
   }
 
   function choice() {
-    const words = boxes().filter(ticked).map((box) => box.dataset.word);
+    const words = boxes().filter((box) => box.dataset.word && ticked(box)).map((box) => box.dataset.word);
     return words.filter((word) => words.includes(word.split(":")[0]));
   }
 
@@ -87,7 +95,8 @@
   const save = (href, name) => Object.assign(document.createElement("a"), { href, download: name }).click();
 
   async function download(kind, signal) {
-    const response = await finished(kind, { query: sunramp.studyQuery(), choice: choice(), title: part("title").value }, signal);
+    const heading = { title: part("title").value.trim() || part("title").placeholder, about: part("about").value };
+    const response = await finished(kind, { query: sunramp.studyQuery(), choice: choice(), methods: ticked(part("methods")), ...heading }, signal);
     const name = decodeURIComponent(response.headers.get("Content-Disposition").split("UTF-8''")[1]);
     const address = URL.createObjectURL(await response.blob());
     save(address, name);
@@ -142,9 +151,12 @@
     },
     copy,
     close: () => dialog().close(),
-    toggle: (box) => box.setAttribute("aria-checked", !ticked(box)),
+    toggle(box) {
+      box.setAttribute("aria-checked", !ticked(box));
+      suggestTitle();
+    },
     every(button) {
-      const tabs = boxes(button.nextElementSibling);
+      const tabs = boxes(button.nextElementSibling).filter((box) => !box.disabled);
       const wanted = !tabs.every(ticked);
       for (const box of tabs) box.setAttribute("aria-checked", wanted);
     },

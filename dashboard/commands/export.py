@@ -26,6 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--workbook", type=Path, metavar="FILE.xlsx", help="the results and inputs for Excel")
     group.add_argument("--study-file", type=Path, metavar=f"FILE{SUFFIX}", help="all settings and data")
     group.add_argument("--title", default="", help="the title of the report and the workbook")
+    about = "a line under the title, such as the plant, its owner or who prepared the study. May be repeated."
+    group.add_argument("--about", action="append", default=[], metavar="TEXT", help=about)
+    group.add_argument("--no-methods", action="store_true", help="leave the methods out of the report")
     pages = "; ".join(f"{path[1:]} ({', '.join(tab.id for tab in page.tabs)})" for path, page in study_pages().items())
     include = (
         "what they hold, separated by commas: PAGE for its answer, PAGE:TAB, PAGE:all, or all. Default: the page of "
@@ -50,7 +53,8 @@ def run(args: argparse.Namespace) -> None:
         if "study_file" in drafts:
             _write(drafts["study_file"], study_file_pieces(saved))
         if drafts.keys() & KINDS:
-            contents = gather(saved.study, include or _default_choice(saved.page), args.title)
+            choice = include or _default_choice(saved.page)
+            contents = gather(saved.study, choice, args.title, "\n".join(args.about), not args.no_methods)
             unanswered = [f"{each.page.title}: {each.lead.text}" for each in contents.chapters if each.parts[0].failed]
             for kind in drafts.keys() & KINDS:
                 _write(drafts[kind], [KINDS[kind].write(contents)])

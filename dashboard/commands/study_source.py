@@ -5,19 +5,21 @@ import dataclasses
 import datetime as dt
 import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Literal
 from urllib.parse import parse_qs, urlsplit
 
-from dashboard.shared.command.files import add_file_options, read_dataset
+from dashboard.shared.command.files import add_file_options, read_dataset, warn_of_example
 from dashboard.shared.command.options import add_study_options, study_from
 from dashboard.studies import study_pages
 from engine.errors import InputError
 from engine.reading import ReadOptions
 from engine.series import store
 from engine.series.dataset import Dataset
+from engine.sky.example import EXAMPLE_PLACE
 from engine.study.data_choice import EXAMPLE
 from engine.study.file import SUFFIX, SavedStudy, open_study_file
 from engine.study.model import Study
@@ -83,6 +85,13 @@ def study_from_source(args: argparse.Namespace) -> Iterator[SavedStudy]:
                 raise InputError(
                     f"The data for {reference.parameter} is not in this installation's store. If the link is from "
                     "another server, save a study file there and give that instead."
+                )
+        if study.data.dataset == EXAMPLE:
+            warn_of_example(args, ("column", "positions"))
+            if args.lat or args.lon:
+                print(
+                    f"Warning: --lat and --lon move only the sun. The weather is the example's, {EXAMPLE_PLACE}.",
+                    file=sys.stderr,
                 )
         yield dataclasses.replace(saved, study=study)
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from dashboard.shared.page import ANSWER, Page
+from dashboard.shared.page import ANSWER, COVER, Page
 from dashboard.shared.view import Chart, Notice, Sentence, View
 from dashboard.studies import study_pages
 from dashboard.studies.results import build_view
@@ -50,11 +50,14 @@ class Chapter:
 
 @dataclass(frozen=True)
 class Contents:
-    """All that an export shows."""
+    """All that an export shows. The cover and the methods are the report's alone."""
 
     title: str
     study: Study
     chapters: list[Chapter]
+    about: Sequence[str] = ()  # the user's lines under the title
+    cover: Part | None = None
+    with_methods: bool = True
 
     def parts(self) -> Iterator[Part]:
         """Yield the parts of all chapters."""
@@ -86,7 +89,9 @@ def chosen_tabs(choice: Sequence[str]) -> dict[str, list[str]]:
     }
 
 
-def gather(study: Study, choice: Sequence[str], title: str = "") -> Contents:
+def gather(
+    study: Study, choice: Sequence[str], title: str = "", about: str = "", with_methods: bool = True
+) -> Contents:
     """Compute the chosen views. One that cannot answer for this study holds its message instead."""
     tabs = chosen_tabs(choice)
     for reference in references(study):
@@ -102,14 +107,23 @@ def gather(study: Study, choice: Sequence[str], title: str = "") -> Contents:
         if (part := _without_repeats(part, parts)).view.blocks or not parts:
             parts.append(part)
     title = " ".join(title.split())[:MOST_TITLE_CHARACTERS] or DEFAULT_TITLE
+    lines = [line.strip() for line in about.splitlines() if line.strip()]
+    cover = _cover(list(chapters.values()), study)
     if len(chapters) == 1:
         study = page.as_taken(study)[0]
-    return Contents(title, study, list(chapters.values()))
+    return Contents(title, study, list(chapters.values()), lines, cover, with_methods)
 
 
 def reading_of(chart: Chart) -> str:
     """Return how to read a chart, without the sentences about clicks and drags, which need the app."""
     return " ".join(each for each in re.split(r"(?<=\.) ", chart.reading) if not each.startswith(("Click", "Drag")))
+
+
+def _cover(chapters: list[Chapter], study: Study) -> Part | None:
+    """Return the cover of the first page that has one and can answer."""
+    answered = (each.page for each in chapters if each.page.cover and not each.parts[0].failed)
+    covers = (_part("", page.path, COVER, study) for page in answered)
+    return next((cover for cover in covers if not cover.failed), None)
 
 
 def _without_repeats(part: Part, earlier: list[Part]) -> Part:

@@ -1,12 +1,15 @@
 """A study's inputs, restated for a reader who does not have the form."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from dashboard.exports.contents import Contents
 from engine.errors import InputError
 from engine.parameters import as_text
+from engine.series import store
+from engine.sky.example import example_hours
 from engine.study.data_choice import EXAMPLE
 from engine.study.model import Study
 from engine.study.references import PINNED, Reference
@@ -84,6 +87,8 @@ def _row(study: Study, full_name: str) -> InputRow:
     if value is None and declared.blank_from:
         value = study.values()[declared.blank_from]
     match section.widget(name):
+        case _ if value is None and full_name in ("plant.latitude", "plant.longitude"):
+            value, unit = _from_the_data(study, name), ""
         case _ if value in (None, "", ()):
             value, unit = declared.blank, ""
         case _ if full_name == PINNED:
@@ -99,6 +104,13 @@ def _row(study: Study, full_name: str) -> InputRow:
         case "numbers":
             value = ", ".join(map(as_text, value))
     return InputRow(full_name, declared.label, value, unit, changed)
+
+
+def _from_the_data(study: Study, coordinate: str) -> str:
+    site, dataset = None, study.data.dataset
+    with suppress(InputError):
+        site = example_hours().site if dataset == EXAMPLE else store.open_dataset(dataset).info.site
+    return f"{getattr(site, coordinate):g}°, from the data".replace("-", "−") if site else "not given"
 
 
 def _differences(study: Study) -> str:

@@ -28,10 +28,10 @@ KINDS = {
 }
 
 
-def export_job(kind: str, query: str, choice: list[str], title: str) -> str:
+def export_job(kind: str, query: str, choice: list[str], title: str, about: str = "", methods: bool = True) -> str:
     """Return an export packed as text, so that it travels as the job's result and needs no shared disk."""
     with progress.part(0, 0.9):
-        contents = gather(Study.from_query(query), choice, title)
+        contents = gather(Study.from_query(query), choice, title, about, methods)
     with progress.part(0.9, 1, f"Writing the {kind}"):
         return base64.b64encode(zlib.compress(KINDS[kind].write(contents), 1)).decode()
 

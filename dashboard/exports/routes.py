@@ -30,6 +30,8 @@ class _Ask(BaseModel):
     query: str = Field("", max_length=8000)
     choice: list[str] = Field([], max_length=200)
     title: str = Field("", max_length=1000)
+    about: str = Field("", max_length=2000)
+    methods: bool = True
 
 
 class _Uploaded(BaseModel):
@@ -49,7 +51,7 @@ def export(kind: str) -> flask.Response:
     """Send a report or a workbook if it is ready, or else its progress, after which the browser asks again."""
     ask = _body(_Ask)
     chosen_tabs(ask.choice)
-    arguments = [kind, Study.from_query(ask.query).to_query(), ask.choice, ask.title]
+    arguments = [kind, Study.from_query(ask.query).to_query(), ask.choice, ask.title, ask.about, ask.methods]
     status = jobs().poll(export_job, arguments, ask.watcher, _WAIT_S)
     if status.state != "done":
         return _unfinished(status)

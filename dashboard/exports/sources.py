@@ -56,9 +56,8 @@ def data_sources(contents: Contents) -> list[Source]:
     sources = []
     if study.data.dataset == EXAMPLE and "data.dataset" in applying:
         record = example_hours()
-        sources.append(
-            Source("Data", record.name, [("Origin", _EXAMPLE_ORIGIN), *_record_facts(record, _assessed(record, None))])
-        )
+        facts = [("Origin", _EXAMPLE_ORIGIN), *_days_used(study), *_record_facts(record, _assessed(record, None))]
+        sources.append(Source("Data", record.name, facts))
     described = set()
     for reference in references(study):
         if reference.parameter in applying and (reference.parameter != PINNED or reference.id not in described):
@@ -79,9 +78,16 @@ def _source(reference: Reference, study: Study) -> Source:
         info, facts = dataset.info, _dataset_facts(dataset, study.values()[column] if column else None)
     except InputError as error:
         return Source(role, "cannot be read", [("Reason", str(error))])
+    if reference.parameter == "data.dataset":
+        facts = _days_used(study) + facts
     if info.synthetic or (reference.parameter == "data.dataset" and study.data.generate and info.step_ns > 10**9):
         facts.append(("Synthetic", "Its seconds come from a cloud model, not from measurements."))
     return Source(role, info.name, facts + labelled_notes(info))
+
+
+def _days_used(study: Study) -> list[tuple[str, str]]:
+    ends = [f"{word} {day}" for word, day in (("from", study.data.start), ("through", study.data.end)) if day]
+    return [("Days used", f"Only those {' '.join(ends)}. What follows describes the whole record.")] if ends else []
 
 
 def _dataset_facts(dataset: Dataset, chosen: str | None) -> list[tuple[str, str]]:
@@ -103,11 +109,11 @@ def _record_facts(record: Record, quality: Quality) -> list[tuple[str, str]]:
     site, known = record.site, f"{formats.count(quality.samples)} of {formats.count(record.length)}"
     facts = {
         "Quantity": f"{_QUANTITIES[record.quantity]}, at most {formats.number(quality.peak)} {UNITS[record.quantity]}",
-        "Record": f"{record.time(0):%Y-%m-%d %H:%M} to {record.time(record.length):%Y-%m-%d %H:%M}",
+        "Whole record": f"{record.time(0):%Y-%m-%d %H:%M} to {record.time(record.length):%Y-%m-%d %H:%M}",
         "Time zone": "not given in the files" if record.tz_assumed else str(record.local_zone),
         "Site": site and f"latitude {site.latitude:g}°, longitude {site.longitude:g}°",
         "Step": formats.duration(record.step_s),
-        "Coverage": f"{formats.percent(100 * quality.coverage)}: {known} steps have a value",
+        "Coverage": f"{formats.percent(100 * quality.coverage)} of the whole record: {known} steps have a value",
         "Gaps": _stretches(quality.gaps, quality.longest_gaps),
         "Stuck values": _stretches(quality.stuck, quality.longest_stuck),
         "Duplicate times": quality.duplicates and formats.count(quality.duplicates),

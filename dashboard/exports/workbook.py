@@ -95,6 +95,8 @@ def workbook_bytes(contents: Contents) -> bytes:
     book.file.set_properties({"title": contents.title, "comments": made_by()})
     summary = book.sheet("Summary", [46, 14, 14, 50])
     summary.add([contents.title], "title")
+    for line in contents.about:
+        summary.paragraph(line)
     summary.add([f"{made_by()} Key numbers are rounded as on screen; the other sheets are not."], "note")
     if contents.synthetic:
         summary.add([SYNTHETIC_WARNING], "warning")

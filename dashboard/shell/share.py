@@ -11,6 +11,9 @@ from dashboard.studies import study_pages
 from engine.series.retention import retention_text
 from engine.study.file import SUFFIX
 
+_MOST_ABOUT_CHARACTERS = 500
+_TITLES = {"/check": "Ramp-rate compliance check"}  # where the page's own name makes no title
+
 
 def share_button() -> html.Button:
     """Return the button that copies the link and opens the dialog."""
@@ -50,30 +53,37 @@ def _link() -> html.Section:
 
 
 def _exports() -> html.Section:
-    title = dcc.Input(id="share-title", placeholder=DEFAULT_TITLE, maxLength=MOST_TITLE_CHARACTERS, autoComplete="off")
-    about = "The report is one file that opens offline and prints to PDF. The workbook holds its numbers, for Excel."
+    title = dcc.Input(id="share-title", maxLength=MOST_TITLE_CHARACTERS, autoComplete="off")
+    hint = "Optional lines under the title: plant, owner, meter, prepared by"
+    about = html.Textarea(id="share-about", rows=3, placeholder=hint, maxLength=_MOST_ABOUT_CHARACTERS)
+    what = "The report is one file that opens offline and prints to PDF. The workbook holds its numbers, for Excel."
+    methods = _toggle("Methods, at the end of the report", id="share-methods")
     buttons = [_button("Download report", "report"), _button("Download workbook", "workbook")]
     return html.Section(
         [
             html.H3("Report and workbook"),
-            html.P(about),
+            html.P(what),
             html.Div([html.Label("Title", htmlFor="share-title"), title], className="line"),
+            html.Div([html.Label("About", htmlFor="share-about"), about], className="line"),
             *map(_page_choice, study_pages().values()),
+            html.Div(methods, className="choice"),
             html.Div(buttons, className="links"),
-        ]
+        ],
+        **{"data-title": DEFAULT_TITLE},
     )
+
+
+def _toggle(label: str, **attributes: Any) -> html.Button:
+    return html.Button(label, role="checkbox", **{"data-share": "toggle", **attributes})
 
 
 def _page_choice(page: Page) -> html.Div:
-    def toggle(label: str, word: str) -> html.Button:
-        return html.Button(label, role="checkbox", **{"data-share": "toggle", "data-word": word})
-
-    name = page.path[1:]
-    tabs = html.Div([toggle(tab.label, f"{name}:{tab.id}") for tab in page.tabs], className="tabs-choice")
+    name, title = page.path[1:], _TITLES.get(page.path, f"{page.title} study")
+    own = _toggle(page.title, **{"data-word": name, "data-title": title})
+    tabs = [_toggle(tab.label, disabled=tab.always_exported, **{"data-word": f"{name}:{tab.id}"}) for tab in page.tabs]
     every = html.Button("All or no tabs", className="every", **{"data-share": "every"})
-    return html.Div(
-        [toggle(page.title, name), every, tabs], className="choice", role="group", **{"aria-label": page.title}
-    )
+    choices = [own, every, html.Div(tabs, className="tabs-choice")]
+    return html.Div(choices, className="choice", role="group", **{"aria-label": page.title})
 
 
 def _study_file() -> html.Section:

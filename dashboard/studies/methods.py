@@ -7,8 +7,7 @@ import posixpath
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
-from html import escape
+from functools import cache, lru_cache
 from pathlib import Path
 
 from latex2mathml.converter import convert
@@ -46,6 +45,16 @@ class Method:
     source: str
     headings: tuple[Heading, ...]
 
+    def cut_to(self, anchors: Collection[str]) -> "Method":
+        """Return the file's opening and the sections with these anchors. A subsection brings its section."""
+        lines, found = self.source.splitlines(keepends=True), list(_headings(_markdown().parse(self.source)))
+        starts = [token.map[0] for token, _ in found if token.map]
+        kept: list[tuple[Heading, str]] = []
+        for heading, start, end in reversed(list(zip(self.headings, starts, [*starts[1:], None], strict=True))):
+            if heading.level == 1 or heading.anchor in anchors or (kept and kept[0][0].level > heading.level):
+                kept.insert(0, (heading, "".join(lines[start:end])))
+        return Method(self.name, "".join(text for _, text in kept), tuple(heading for heading, _ in kept))
+
 
 @cache
 def methods(folder: Path = METHODS) -> tuple[Method, ...]:
@@ -59,18 +68,13 @@ def methods(folder: Path = METHODS) -> tuple[Method, ...]:
     )
 
 
-def anchors() -> set[str]:
-    """Return every anchor that a chart may name."""
-    return {heading.anchor for method in methods() for heading in method.headings}
-
-
 def link_targets(shown: Collection[Method]) -> dict[str, str]:
     """Return the anchor for each way to link to these files, such as "plant.md" or "plant.md#clipping"."""
     targets = {f"{method.name}.md": method.headings[0].anchor for method in shown}
     return targets | {f"{m.name}.md#{h.git_anchor}": h.anchor for m in shown for h in m.headings}
 
 
-@cache
+@lru_cache(maxsize=8)
 def methods_html(shown: tuple[Method, ...], title_level: int = 2) -> str:
     """Return some of the files as articles, with their titles as headings of this level."""
     targets = link_targets(shown)
@@ -99,7 +103,7 @@ def _headings(tokens: list[Token]) -> Iterator[tuple[Token, Heading]]:
 
 
 def _relink(pieces: list[Token], file: str, targets: Mapping[str, str]) -> None:
-    """Point links between the files at this page. One to a part of the manual that is not here names its file."""
+    """Point links between the files at this page. One to something that is not here becomes plain words."""
     for index, opening in enumerate(pieces):
         href = str(opening.attrs.get("href", ""))
         if opening.type != "link_open" or re.match(r"[a-z]+:", href):
@@ -109,9 +113,9 @@ def _relink(pieces: list[Token], file: str, targets: Mapping[str, str]) -> None:
             opening.attrSet("href", f"#{targets[href]}")
             continue
         closing = next(piece for piece in pieces[index:] if piece.type == "link_close")
-        path = posixpath.normpath(f"docs/methods/{href.partition('#')[0]}")
+        where = " (in the manual that comes with Sunramp)" if href.startswith("../") else ""
         opening.type, opening.content = "html_inline", ""
-        closing.type, closing.content = "html_inline", f" (<code>{escape(path)}</code>)"
+        closing.type, closing.content = "html_inline", where
 
 
 @cache

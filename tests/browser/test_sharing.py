@@ -25,10 +25,6 @@ def saved(planner, label, folder):
     return folder / download.value.suggested_filename
 
 
-def only_answer(dialog):
-    dialog.get_by_role("button", name="All or no tabs").click()
-
-
 def offline(planner, report):
     planner.context.set_offline(True)
     planner.page.on("request", lambda sent: sent.url.startswith("http") and planner.problems.append(sent.url))
@@ -69,11 +65,14 @@ def test_an_operator_reads_the_planners_numbers_from_a_link_and_from_a_report(ne
     assert operator.page.request.delete(f"{operator.url}/datasets/{dataset}").status == 400
     assert planner.open(link).numbers() == numbers
 
-    only_answer(dialog := share(planner))
+    dialog = share(planner)
+    expect(dialog.get_by_role("checkbox", name="Specification")).to_be_disabled()
     dialog.get_by_role("checkbox", name="Trade-offs").click()
     reader = offline(new_planner(phone=True), saved(planner, "Download report", tmp_path))
     assert (reader.sentence.strip(), reader.numbers()) == (sentence.strip(), numbers)
     assert reader.page.locator("[data-page] > h3").all_inner_texts() == ["Specification", "Trade-offs"]
+    assert reader.page.locator("h1").inner_text() == "Battery sizing study"
+    assert not reader.page.locator("#the_methods").count()
     assert reader.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     plot = reader.page.locator("[data-page] .plot").first
     assert plot.evaluate("plot => plot.data[0].y") == planner.page.evaluate(
@@ -176,13 +175,17 @@ def test_names_and_titles_stay_text_in_pages_charts_and_every_download(new_plann
     assert f"1. {name}" in chart.locator(".ytick text").all_text_contents()
     assert any(f"1. {name}" in row.values() for row in planner.csv("sites"))
 
-    only_answer(dialog := share(planner))
+    dialog = share(planner)
     dialog.get_by_role("checkbox", name="Shares").click()
     dialog.get_by_label("Title").fill(AWKWARD)
+    dialog.get_by_label("About").fill(f"Roof\n{AWKWARD}")
+    dialog.get_by_role("checkbox", name="Methods").click()
     report, workbook = (saved(planner, f"Download {kind}", tmp_path) for kind in ("report", "workbook"))
     assert re.fullmatch(r"1-1-img-[\w-]+-report\.html", report.name)
     reader = offline(new_planner(), report)
     assert reader.page.locator("h1").inner_text() == AWKWARD
+    assert reader.page.locator(".about").inner_text() == f"Roof\n{AWKWARD}"
+    assert reader.page.locator("#the_methods").count()
     assert shown in reader.text
     assert f"1. {name}" in reader.page.locator(".plot .ytick text").all_text_contents()
     assert not reader.page.locator("main :is(img, b)").count() + planner.page.locator("main :is(img, b)").count()

@@ -12,9 +12,11 @@ from typing import Literal
 
 from engine.errors import InputError
 from engine.reading import ReadOptions, read_files
+from engine.reading.notes import listed
 from engine.reading.times.typed import typed_time
 from engine.series.dataset import Dataset
 from engine.series.record import Record
+from engine.sky.example import EXAMPLE_PLACE
 
 _FLAGS = {name: name.replace("_", "-") for name in ReadOptions.model_fields if name != "role"}
 
@@ -70,6 +72,15 @@ def print_notes(dataset: Dataset, notes: Iterable[str]) -> None:
     """Print some of the reader's notes to standard error."""
     for note in notes:
         print(f"{'Warning' if note in dataset.info.warnings else 'Note'}: {note}", file=sys.stderr)
+
+
+def warn_of_example(args: argparse.Namespace, names: Iterable[str] = _FLAGS) -> None:
+    """Say on standard error which flags for files were given in vain to a command that runs on the example."""
+    if given := [f"--{name.replace('_', '-')}" for name in names if getattr(args, name, None) is not None]:
+        ignored = f"{listed(given, len(given))} {'is' if len(given) == 1 else 'are'} ignored"
+        print(
+            f"Warning: {ignored}. With no data file, the answer is for the example, {EXAMPLE_PLACE}.", file=sys.stderr
+        )
 
 
 def refuse_overwriting(flag: str, output: str | Path | None, inputs: Iterable[str | Path]) -> None:

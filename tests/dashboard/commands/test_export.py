@@ -3,6 +3,7 @@ from urllib.parse import urlsplit
 import pytest
 from python_calamine import CalamineWorkbook
 
+from dashboard.cli import main
 from engine.series import store
 from engine.study.model import Study
 from tests.sharing import OUTLINE, full_study, household, sunshine, write_csv
@@ -89,6 +90,20 @@ def test_bad_input_is_named_and_no_file_is_touched(folder, refused, words, messa
 def test_there_must_be_something_to_write_and_a_study_file_to_open(folder, refused):
     assert "--report, --workbook or --study-file" in refused("export", "site.csv")
     assert "site.csv is not a Sunramp study file" in refused("open", "site.csv")
+
+
+def test_a_report_takes_lines_under_its_title_and_goes_without_methods(folder, sunramp):
+    about = ["--about", "Meter 7", "--about", "By Ann"]
+    sunramp("export", "site.csv", "--include", "days", "--report", "a.html", *about, "--no-methods")
+    report = (folder / "a.html").read_text(encoding="utf-8")
+    assert "Meter 7\nBy Ann" in report and "the_methods" not in report
+
+
+def test_flags_for_files_get_a_warning_where_the_example_answers(folder, capsys):
+    assert main(["export", "--study-file", "a.sunramp"]) == 0 and not capsys.readouterr().err
+    assert main(["export", "--lat", "50", "--lon", "8", "--column", "a", "--study-file", "a.sunramp"]) == 0
+    said = capsys.readouterr().err
+    assert "--column is ignored" in said and "--lat and --lon move only the sun" in said and "Miami" in said
 
 
 def test_a_preset_fills_the_study_before_the_settings(folder, sunramp):

@@ -22,7 +22,7 @@ from dashboard.shared.page import ANSWER
 from dashboard.shared.rule import rule_sentence
 from dashboard.shared.view import Chart, KeyNumber, KeyNumbers, Notice, Origin, Sentence, Table, TableColumn, Text, View
 from dashboard.studies import study_pages
-from dashboard.studies.methods import anchors
+from dashboard.studies.methods import link_targets, methods
 from dashboard.studies.results import build_view
 from engine.errors import InputError
 from engine.runtime import progress
@@ -72,7 +72,7 @@ def client():
 def test_every_chart_of_every_page_and_tab_links_to_a_method_that_the_report_holds(everything):
     assert len(list(everything.parts())) == sum(1 + len(page.tabs) for page in study_pages().values())
     assert [(part.label, part.view.blocks) for part in everything.parts() if part.failed] == []
-    assert {chart.method for chart in blocks(everything, Chart)} - anchors() == set()
+    assert {chart.method for chart in blocks(everything, Chart)} - set(link_targets(methods()).values()) == set()
     page = markup(everything)
     assert set(re.findall('href="#(.*?)"', page)) - set(re.findall(' id="(.*?)"', page)) == set()
 
@@ -183,7 +183,7 @@ def test_chart_columns_follow_each_kind_of_trace():
         ("PV: kW", [1, None]),
         ("<a> & $: kWh", [3, 4]),
     ]
-    heat = {"x": [1, 2], "y0": 10, "dy": 5, "z": [[5, 6], [7, 8]], "colorbar": {"title": {"text": "%"}}}
+    heat = {"x": [1, 2], "y": [10, 15], "z": [[5, 6], [7, 8]], "colorbar": {"title": {"text": "%"}}}
     assert chart_columns(figure([heat], axis("a"), axis("b"))) == [
         ("a", [1, 2, 1, 2]),
         ("b", [10, 10, 15, 15]),

@@ -7,7 +7,7 @@ import pytest
 
 import dashboard
 from dashboard.shared.paths import METHODS
-from dashboard.studies.methods import anchors, link_targets, methods, methods_html
+from dashboard.studies.methods import link_targets, methods, methods_html
 
 
 @pytest.fixture
@@ -40,8 +40,15 @@ def test_links_written_for_a_git_host_lead_to_anchors(two_files):
         "#sizing",
         "https://doi.org/10.1/x",
     ]
-    assert "d (<code>docs/validation/sizing.md</code>)" in html
-    assert "a (<code>docs/methods/plant.md</code>)" in methods_html(two_files[:1])
+    assert "d (in the manual that comes with Sunramp) <a" in html
+    assert "<p>a b <a" in methods_html(two_files[:1])
+
+
+def test_a_file_is_cut_to_its_opening_and_the_sections_that_are_wanted(tmp_path):
+    (tmp_path / "a.md").write_text("# A\n\nOpening.\n\n## B\n\nb\n\n### C\n\nc\n\n### D\n\nd\n\n## E\n\ne\n")
+    (whole,) = methods(tmp_path)
+    assert whole.cut_to({"d"}).source.split() == ["#", "A", "Opening.", "##", "B", "b", "###", "D", "d"]
+    assert [heading.text for heading in whole.cut_to({"b", "e"}).headings] == ["A", "B", "E"]
 
 
 def test_no_two_headings_share_an_anchor():
@@ -79,4 +86,4 @@ def test_every_method_named_in_the_source_is_an_anchor():
         if keyword.arg == "method" and isinstance(keyword.value, ast.Constant)
     }
     assert named
-    assert named - anchors() == set()
+    assert named - set(link_targets(methods()).values()) == set()
