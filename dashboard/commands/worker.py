@@ -18,12 +18,12 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("Set REDIS_URL. Without it the web process runs the jobs itself, and no worker is needed.")
     process.prepare()
     logging.config.dictConfig(process.LOGGING)
-    from dashboard.server import check_settings
-    from dashboard.studies import study_pages
+    with process.starting():
+        from dashboard.server import check_settings
+        from dashboard.studies import study_pages
 
-    check_settings()
-    study_pages()  # so that the first job does not wait for the imports
-    from engine.runtime.cluster.worker import Worker
-
+        check_settings()
+        study_pages()  # so that the first job does not wait for the imports
+        from engine.runtime.cluster.worker import Worker
     footprint.watch()
     Worker(packages=("dashboard", "engine")).serve()

@@ -1,4 +1,4 @@
-"""Gunicorn's threaded worker, with a word of help for a link that is too long to reach the app."""
+"""Gunicorn's threaded worker, with a quick start and a word of help for a link that is too long to reach the app."""
 
 from contextlib import suppress
 from typing import Any
@@ -6,6 +6,8 @@ from typing import Any
 from gunicorn.http.errors import LimitRequestLine
 from gunicorn.util import write_error
 from gunicorn.workers.gthread import ThreadWorker
+
+from dashboard.serving import process
 
 _ADVICE = (
     "A link to Sunramp can hold about 8,000 characters. Ask its sender for a study file instead, from the Share "
@@ -16,6 +18,11 @@ _ADVICE = (
 
 class Worker(ThreadWorker):
     """See the module."""
+
+    def load_wsgi(self) -> None:
+        """Import the app."""
+        with process.starting():
+            super().load_wsgi()
 
     def handle_error(self, req: Any, client: Any, addr: Any, exc: BaseException) -> None:
         """Answer a request that gunicorn has refused."""

@@ -20,7 +20,7 @@ ZOOMS, DOWNLOADS = threading.BoundedSemaphore(2), threading.BoundedSemaphore(2)
 def turn(turns: threading.BoundedSemaphore) -> Iterator[None]:
     """Run the block as one of a few, after a short wait if need be."""
     if not turns.acquire(timeout=PATIENCE_S / 3):
-        raise InputError("The server is busy with other downloads. Try again in a moment.")
+        raise InputError("The server is busy with other requests of this kind. Try again in a moment.")
     try:
         yield
     finally:

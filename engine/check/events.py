@@ -77,8 +77,9 @@ def _join(
         if sign != event[_SIGN] or now - event[_LAST] > reach:
             if event[_SIGN]:
                 if count == len(closed):
-                    closed = np.concatenate((closed, np.empty_like(closed)))
-                closed[count] = event[:_WIDTH]
+                    closed = _doubled(closed)
+                for column in range(_WIDTH):
+                    closed[count, column] = event[column]
                 count += 1
             event[:] = 0.0
             event[_FIRST], event[_SIGN], event[_SEEN], event[_BASE] = now, sign, -1, math.inf
@@ -100,3 +101,13 @@ def _join(
         event[_BASE], event[_DEPTH], event[_SEEN], event[_LAST] = base, max(depth, event[_STEEPEST]), offset + end, now
         event[_VIOLATIONS] += 1
     return closed[:count]
+
+
+@kernel
+def _doubled(rows: Floats) -> Floats:
+    # Loops compile in a tenth of the time that numpy's copying takes.
+    longer = np.empty((2 * len(rows), _WIDTH))
+    for row in range(len(rows)):
+        for column in range(_WIDTH):
+            longer[row, column] = rows[row, column]
+    return longer

@@ -47,8 +47,10 @@ def daytime_changes(values: Floats, per_unit: float) -> Floats:
 @kernel
 def daytime_ramps_by_day(values: Floats, edges: Ints, per_unit: float) -> tuple[Floats, Floats]:
     """Return a row of the sizes of each day's `daytime_changes`, filled up with zeros, and how many each row has."""
-    counts = np.zeros(edges.size - 1)
-    ramps = np.zeros((counts.size, max(np.diff(edges).max(), 1)))
+    counts, longest = np.zeros(edges.size - 1), 1
+    for day in range(counts.size):
+        longest = max(longest, edges[day + 1] - edges[day])
+    ramps = np.zeros((counts.size, longest))
     for day in range(counts.size):
         changes = daytime_changes(values[edges[day] : edges[day + 1]], per_unit)
         counts[day] = changes.size
@@ -118,5 +120,5 @@ def _count(changes: Floats, bits: Ints, rise_limit: float, fall_limit: float, co
         squares += change * change
         beyond += (change > rise_limit) | (-change > fall_limit)
         largest = max(largest, abs(change))
-    sums += np.array([total, squares, beyond])
+    sums[0], sums[1], sums[2] = sums[0] + total, sums[1] + squares, sums[2] + beyond
     return largest

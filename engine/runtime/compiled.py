@@ -32,7 +32,7 @@ _TURNS_AHEAD = 2
 
 def kernel(function: F, **options: Any) -> F:
     """Compile a loop on its first call, and keep the machine code on disk where a folder is writable."""
-    dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy", **options})(function)
+    dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options})(function)
     with suppress(RuntimeError):
         dispatcher._cache = KernelCache(function)
     return cast(F, dispatcher)

@@ -102,8 +102,8 @@ def parse_number(cell: str, decimal: str | None) -> tuple[float, Unit | None] | 
     if plain := _PLAIN.fullmatch(cell):  # most cells, in a fifth of the time
         if decimal != "comma" or not plain[1]:
             return float(cell), None
-        if len(plain[1]) != len(".000"):
-            return None
+        whole = cell.lstrip("-").replace(".", "#")
+        return (float(cell.replace(".", "")), None) if _GROUPED.fullmatch(whole) else None
     cell = _unwrapped(cell.strip())
     if cell.lower() in _MISSING:
         return math.nan, None
