@@ -7,7 +7,7 @@ import numpy as np
 from engine.runtime.cache import cached
 from engine.series.record import FOREIGN_CLOCK_H, Record
 from engine.series.zones import offset_name
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, SECONDS_PER_HOUR
+from engine.units import NS_PER_DAY, SECONDS_PER_HOUR
 
 _DAYS_SAMPLED = 12
 _SAMPLES_A_DAY = 1440
@@ -37,7 +37,7 @@ def with_local_days(record: Record) -> Record:
 
 @cached
 def _foreign_noon_h(record: Record) -> float | None:
-    day = max(SECONDS_PER_DAY * NS_PER_SECOND // record.step_ns, 1)
+    day = max(NS_PER_DAY // record.step_ns, 1)
     stride = max(day // _SAMPLES_A_DAY, 1)
     by_hour = np.zeros(24)
     count = min(_DAYS_SAMPLED, -(-record.length // day))

@@ -8,11 +8,10 @@ from pydantic import BaseModel
 
 from engine.runtime.cache import cached
 from engine.series.record import SIGNED, UNITS, Chunk, Record
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats, Ints
+from engine.units import NS_PER_DAY, SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats, Ints
 
 SUN_WARNING = "The daylight in the data is centred"  # how that warning starts
 
-_DAY_NS = SECONDS_PER_DAY * NS_PER_SECOND
 _PROFILE_BINS = 96
 _LISTED = 10
 _STUCK_SAMPLES = 6
@@ -136,7 +135,7 @@ def _by_time_of_day(record: Record, chunk: Chunk, stride: int) -> Floats:
     """Return the sum and the number of a chunk's values for each quarter of an hour of the day in UTC."""
     taken = np.flatnonzero(~np.isnan(chunk.values[::stride])) * stride
     middles = record.start_ns + (chunk.offset + taken) * record.step_ns + record.step_ns // 2
-    bins = middles % _DAY_NS // (_DAY_NS // _PROFILE_BINS)
+    bins = middles % NS_PER_DAY // (NS_PER_DAY // _PROFILE_BINS)
     return np.array([np.bincount(bins, chunk.values[taken], _PROFILE_BINS), np.bincount(bins, minlength=_PROFILE_BINS)])
 
 
@@ -254,14 +253,14 @@ def day_map(record: Record) -> DayMap:
     for chunk in record.chunks("Drawing the days"):
         taken: Ints = np.flatnonzero(~np.isnan(chunk.values[::stride])) * stride
         # By their middles, since the hours of some weather files do not start on the hour.
-        clock = (record.times(chunk.offset + taken).tz_localize(None).asi8 + record.step_ns // 2) % _DAY_NS
+        clock = (record.times(chunk.offset + taken).tz_localize(None).asi8 + record.step_ns // 2) % NS_PER_DAY
         days = chunk.first_day + np.searchsorted(chunk.edges, taken, "right") - 1
-        cells = days // days_each * rows + clock * rows // _DAY_NS
+        cells = days // days_each * rows + clock * rows // NS_PER_DAY
         sums += np.bincount(cells, chunk.values[taken], len(sums))
         counts += np.bincount(cells, minlength=len(sums))
     means = np.divide(sums, counts, out=np.full(len(sums), np.nan), where=counts > 0).reshape(len(dates), rows).T
     hours = np.arange(rows) * 24 / rows
-    if rows * record.step_ns == _DAY_NS:  # each row is one sample, so it is drawn just where that lies
+    if rows * record.step_ns == NS_PER_DAY:  # each row is one sample, so it is drawn just where that lies
         half_ns = record.step_ns // 2
-        hours += ((record.time(0).tz_localize(None).value + half_ns) % record.step_ns - half_ns) * 24 / _DAY_NS
+        hours += ((record.time(0).tz_localize(None).value + half_ns) % record.step_ns - half_ns) * 24 / NS_PER_DAY
     return DayMap([date.isoformat() for date in dates], hours, means.copy(), days_each)

@@ -14,11 +14,11 @@ from engine.reading.rows.codes import CODES
 from engine.reading.tables.cells import decimal_evidence
 from engine.reading.tables.numbers import to_numbers
 from engine.reading.times.row_times import times_in_any_order
-from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
+from engine.reading.times.stamps import NS_PER_HOUR
 from engine.reading.words.units import Unit
 from engine.runtime import progress
 from engine.runtime.lazy import cached_property
-from engine.units import Floats, Ints
+from engine.units import NS_PER_DAY, Floats, Ints
 
 _MOST_BATCHES = 4
 _MOST_VALUES = 2_000_000  # of all series together

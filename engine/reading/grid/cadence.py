@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.reading.rows.spool import Rows
-from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
-from engine.units import NS_PER_SECOND, Floats, Ints
+from engine.reading.times.stamps import NS_PER_HOUR
+from engine.units import NS_PER_DAY, NS_PER_SECOND, Floats, Ints
 
 MARGIN_ROWS = 64
 _USUAL_STEPS_S = (

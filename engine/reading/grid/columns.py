@@ -15,9 +15,9 @@ from engine.reading.grid.series import Series, widest_gap
 from engine.reading.notes import Notes, counted, duration_text, time_text
 from engine.reading.options import Question, ReadOptions
 from engine.reading.rows.spool import Rows, Window
-from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
+from engine.reading.times.stamps import NS_PER_HOUR
 from engine.series.record import SIGNED, UNITS
-from engine.units import NS_PER_SECOND, Floats, Ints
+from engine.units import NS_PER_DAY, NS_PER_SECOND, Floats, Ints
 
 # Cloud edges lift irradiance to about 1,900 W/m², and a pyranometer reads some tens below zero at night.
 _POSSIBLE = dict.fromkeys(("ghi", "poa", "dhi", "dni"), (-100.0, 2200.0)) | {"temp_air": (-90.0, 65.0)}

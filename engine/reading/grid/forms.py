@@ -7,10 +7,9 @@ from engine.reading.columns.meanings import Form
 from engine.reading.notes import Notes
 from engine.reading.options import QUANTITY_LABELS, Question
 from engine.reading.rows.spool import Rows
-from engine.reading.times.stamps import NS_PER_DAY
 from engine.reading.words import measures
 from engine.reading.words.vocabulary import spelled
-from engine.units import Floats
+from engine.units import NS_PER_DAY, Floats
 
 _CHOICES = {name: QUANTITY_LABELS[name] for name in ("energy", "counter")}
 

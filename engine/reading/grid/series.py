@@ -20,8 +20,7 @@ from engine.reading.rows.ordering import Disorder, in_order, without_gaps
 from engine.reading.rows.spikes import Bounds, Spikes, bounds_for, without_spikes
 from engine.reading.rows.spool import Rows
 from engine.reading.rows.sums import added, added_levels
-from engine.reading.times.stamps import NS_PER_DAY
-from engine.units import NS_PER_SECOND
+from engine.units import NS_PER_DAY, NS_PER_SECOND
 
 TOO_COARSE = (
     "That is too coarse for any study here. Export the data at one hour or finer: 15 minutes or an hour will do for "

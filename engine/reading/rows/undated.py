@@ -13,11 +13,11 @@ from engine.reading.notes import Notes
 from engine.reading.options import Question, ReadOptions
 from engine.reading.rows.spool import Spool
 from engine.reading.rows.staging import Run
-from engine.reading.times.stamps import COMMON_YEAR, FIRST_YEAR, LAST_YEAR, LEAP_YEAR, NS_PER_DAY
+from engine.reading.times.stamps import COMMON_YEAR, FIRST_YEAR, LAST_YEAR, LEAP_YEAR
 from engine.reading.times.time_columns import TimeColumns
 from engine.reading.times.typed import typed_time
 from engine.series.zones import zone
-from engine.units import NS_PER_SECOND, Ints
+from engine.units import NS_PER_DAY, NS_PER_SECOND, Ints
 
 _MOST_TYPICAL_ROWS = 366 * 1440
 _EPOCH = dt.date(1970, 1, 1)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from engine.reading.rows.spool import Spool, Times
-from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
+from engine.reading.times.stamps import NS_PER_HOUR
 from engine.series.zones import zone
-from engine.units import Ints
+from engine.units import NS_PER_DAY, Ints
 
 # One zone for each usual rule and offset. Where the stamps fit several, the first is taken.
 CHANGING_ZONES = (

@@ -9,9 +9,10 @@ from engine.reading.notes import Notes
 from engine.reading.tables.table import Table
 from engine.reading.times.clock_changes import CHANGING_ZONES, changes_between, standard_offset_ns
 from engine.reading.times.row_times import Calendar, row_times, time_numbers
-from engine.reading.times.stamps import NS_PER_DAY, NS_PER_HOUR
+from engine.reading.times.stamps import NS_PER_HOUR
 from engine.reading.times.time_columns import TimeColumns
 from engine.series.zones import zone
+from engine.units import NS_PER_DAY
 
 
 def with_counted_days(

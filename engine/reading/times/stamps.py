@@ -16,14 +16,14 @@ from numpy.typing import NDArray
 from engine.reading.tables.table import as_text
 from engine.reading.words.stamp_words import AM, HASH_FACTOR, HASH_MASK, PM, ZONE, word_table
 from engine.runtime.compiled import kernel
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, SECONDS_PER_HOUR, Ints
+from engine.units import NS_PER_DAY, NS_PER_SECOND, SECONDS_PER_HOUR, Ints
 
 Bytes = NDArray[np.uint8]
 
 # What a cell was found to hold. An unreadable one has no flag.
 DATE, CLOCK, NO_YEAR, SHORT_YEAR, ANY_ORDER = 1, 2, 4, 8, 16
 NO_OFFSET = -(10**6)
-NS_PER_HOUR, NS_PER_DAY = SECONDS_PER_HOUR * NS_PER_SECOND, SECONDS_PER_DAY * NS_PER_SECOND
+NS_PER_HOUR = SECONDS_PER_HOUR * NS_PER_SECOND
 FIRST_YEAR, LAST_YEAR = 1900, 2150
 COMMON_YEAR, LEAP_YEAR = 2021, 2020  # stand in for a year that the data does not have
 ORDERS = ("dmy", "mdy", "ymd")

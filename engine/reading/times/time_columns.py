@@ -8,11 +8,11 @@ import pyarrow as pa
 
 from engine.reading.tables.cells import Kind, kind_of, parse_number
 from engine.reading.tables.table import Table
-from engine.reading.times.stamps import CLOCK, DATE, NO_OFFSET, NS_PER_DAY, ORDERS, Stamps, parse_stamps
+from engine.reading.times.stamps import CLOCK, DATE, NO_OFFSET, ORDERS, Stamps, parse_stamps
 from engine.reading.words import vocabulary
 from engine.reading.words.vocabulary import plain
 from engine.reading.words.zone_names import ABBREVIATIONS, zone_in
-from engine.units import NS_PER_SECOND, Floats
+from engine.units import NS_PER_DAY, NS_PER_SECOND, Floats
 
 TEXT_PARTS = ("stamp", "date", "clock", "suffix")
 HOUR_SPAN = r"^ *(\d\d?) *[-–] *(\d\d?) *$"  # "00 - 01", which stands for its start

@@ -21,6 +21,11 @@ def test_only_short_gaps_are_bridged_however_the_record_is_cut(values, longest, 
     np.testing.assert_allclose(np.append(bridged.read(0, cut), bridged.read(cut)), expected, atol=1e-9)
 
 
+def test_a_gap_of_just_the_given_length_is_bridged_in_tenths_of_a_second():
+    record = Record.from_values([1, *[np.nan] * 30, 32], "2021-06-01", 0.1, "power")
+    assert bridge_gaps(record, 3).read() == pytest.approx(np.arange(1, 33))
+
+
 def test_direct_and_diffuse_light_are_bridged_with_the_global():
     record = minutes([400, np.nan, 600]).with_parts(dhi=minutes([100, np.nan, 200]))
     parts = bridge_gaps(record, 60).parts
