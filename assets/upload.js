@@ -10,7 +10,7 @@
   // What an option says is about the value that another option had.
   const RESETS = { column: ["quantity", "unit", "negative"], quantity: ["unit"], sheet: ["column"] };
 
-  let upload = null; // {id, files, options, dataset, stop}
+  let upload = null; // {id, files, options, purpose, dataset, stop}
   let shown = { turn: 0 }; // what the server draws: {id} or {refused}
   let working = null; // {label, fraction}
 
@@ -33,13 +33,28 @@
     throw new Refusal("The upload was interrupted: the server did not answer, or the file could not be read. Try again.");
   }
 
+  // What the button that led here wants a file for. It holds for one upload.
+  function purpose() {
+    const asked = new URLSearchParams(location.search).get("for");
+    return [...document.querySelectorAll(".drop [data-for]")].some((each) => each.dataset.for === asked) ? asked : "";
+  }
+
   function paint(now = working) {
     working = now;
     const zone = document.querySelector(".data-top");
     if (!zone) return;
+    for (const heading of zone.querySelectorAll("[data-for]")) heading.hidden = heading.dataset.for !== purpose();
     zone.toggleAttribute("data-working", Boolean(working));
     zone.querySelector(".upload-label").textContent = working ? `${working.label}…` : "";
-    zone.querySelector("progress").value = working?.fraction ?? 0;
+    const bar = zone.querySelector("progress");
+    working?.fraction ? (bar.value = working.fraction) : bar.removeAttribute("value");
+  }
+  window.addEventListener("addresschange", () => paint());
+
+  // Wait until the server has drawn what is shown, or an answered question would come back for that time.
+  async function drawn(signal) {
+    const stale = () => document.querySelector(`.data-top [data-turn]:not([data-turn="${shown.turn}"])`);
+    for (let tries = 200; tries && stale() && !signal.aborted; tries--) await new Promise((resume) => setTimeout(resume, 25));
   }
 
   function show(state) {
@@ -60,6 +75,7 @@
     const { signal } = (upload.stop = new AbortController());
     try {
       await step(upload, signal);
+      await drawn(signal);
       if (!signal.aborted) paint(null);
     } catch (failure) {
       if (signal.aborted) return;
@@ -74,6 +90,7 @@
     drop();
     files.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
     upload = { files, options: earlier.options ?? {}, replaces: earlier.dataset, stop: new AbortController() };
+    upload.purpose = earlier.purpose ?? purpose();
     upload.before = earlier.before ?? location.search;
     show({});
     attempt(async (own, signal) => {
@@ -108,7 +125,7 @@
     let reply = { pending: "Reading", fraction: 0 };
     while (reply.pending) {
       paint({ label: reply.pending, fraction: reply.fraction });
-      reply = await request("POST", `/uploads/${own.id}/reading`, JSON.stringify(own.options), signal);
+      reply = await request("POST", `/uploads/${own.id}/reading?for=${own.purpose}`, JSON.stringify(own.options), signal);
     }
     if (reply.refused) throw new Refusal(reply.refused);
     if (reply.dataset) {
@@ -116,7 +133,7 @@
       const usual = { [reply.as]: reply.dataset, ...(reply.as.startsWith("use.") && { [`${reply.as}_column`]: null }) };
       const kept = { "data.generate": new URLSearchParams(location.search).get("data.generate"), ...restored };
       if (reply.coarse) sunramp.coarse.add(reply.dataset);
-      sunramp.change({ ...without(own.dataset ?? own.replaces), ...(Object.keys(restored).length ? kept : usual) });
+      sunramp.change({ for: null, ...without(own.dataset ?? own.replaces), ...(Object.keys(restored).length ? kept : usual) });
       if (own.replaces) await fetch(`/datasets/${own.replaces}`, { method: "DELETE" });
       Object.assign(own, { dataset: reply.dataset, replaces: null });
     }

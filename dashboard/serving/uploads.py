@@ -7,6 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from dashboard.serving import visitor
 from dashboard.shared.coarse import wants_seconds
+from dashboard.shared.purpose import read_for
 from engine.errors import InputError
 from engine.reading import incoming
 from engine.runtime.runner import jobs
@@ -53,7 +54,8 @@ def add_piece(upload_id: str, number: int, offset: int) -> dict[str, Any]:
 @uploads.post("/uploads/<upload_id>/reading")
 def read(upload_id: str) -> dict[str, Any]:
     """Read the files with some options. Return the progress, after which the browser asks again, or the result."""
-    status = jobs().poll(incoming.read_upload, [upload_id, visitor.owner(), _body(_OPTIONS)], upload_id, _WAIT_S)
+    purpose = flask.request.args.get("for", "")
+    status = jobs().poll(read_for, [purpose, upload_id, visitor.owner(), _body(_OPTIONS)], upload_id, _WAIT_S)
     if status.error:
         return {"refused": str(status.error)}
     if status.state != "done":
@@ -62,8 +64,10 @@ def read(upload_id: str) -> dict[str, Any]:
     if outcome.error or not outcome.dataset:
         return {"refused": outcome.error} if outcome.final and not outcome.dataset else {}
     dataset = store.open_dataset(outcome.dataset)
-    use = "use.load" if dataset.info.columns[0].role in ("load", "import") else "data.dataset"
-    if dataset.info.columns[0].quantity == "price":
+    main = dataset.info.columns[0]
+    is_load = main.quantity == "power" and (outcome.role or main.role) in ("load", "import")
+    use = "use.load" if is_load else "data.dataset"
+    if main.quantity == "price":
         use = f"use.{likely_side(dataset)}_prices"
     return {"dataset": outcome.dataset, "as": use, "coarse": wants_seconds(dataset.record())}
 

@@ -113,7 +113,7 @@ def _limits(rule: RampRule) -> list[WrittenLimit]:
 def _clause(limit: WrittenLimit, rated_kw: float) -> str:
     amount = f"{formats.short(limit.amount)} {limit.unit}"
     if limit.unit == "%":
-        amount += f" of the rating ({formats.power(limit.kw_s(rated_kw) * limit.window_s)})"
+        amount = f"{formats.power(limit.kw_s(rated_kw) * limit.window_s)} ({amount} of the rating)"
     within = next((text for seconds, text in _ONE.items() if seconds == limit.window_s), None)
     return f"{_VERBS[limit.direction]} by at most {amount} in {within or formats.duration(limit.window_s)}"
 

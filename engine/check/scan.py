@@ -18,10 +18,11 @@ from engine.units import Floats, Ints
 
 @dataclass(frozen=True)
 class Scan:
-    """What a rule makes of an export. `by_day` and `by_quarter` are those of `Calendar`."""
+    """What a rule makes of an export. `by_day`, `by_quarter` and `hidden_by_day` are those of `Calendar`."""
 
     by_day: Ints
     by_quarter: Ints
+    hidden_by_day: Floats
     events: Events
     gaps: Gaps
     distributions: list[Distribution]
@@ -33,7 +34,7 @@ class Scan:
 def scan(export: Record, terms: Terms, available: Record | None = None) -> Scan:
     """Return the findings. They do not depend on the required compliance or its period."""
     spans, meter = Spans.of(terms, export.step_s), Meter(terms, export)
-    calendar, histograms = Calendar(export), Histograms(spans, terms.rated_kw)
+    calendar, histograms = Calendar(export, terms.sample_s(export.step_s)), Histograms(spans, terms.rated_kw)
     events, gaps = EventFinder(spans), GapFinder(spans)
     lowest = highest = np.nan
     for chunk in export.chunks("Checking the ramps"):
@@ -48,9 +49,8 @@ def scan(export: Record, terms: Terms, available: Record | None = None) -> Scan:
         lowest, highest = np.fmin.reduce(out, initial=lowest), np.fmax.reduce(out, initial=highest)
     missing = (calendar.by_day[:, MISSING].sum(), calendar.missing_while_producing())
     found = gaps.finish(export.length, *(float(samples * export.step_s) for samples in missing))
-    return Scan(
-        calendar.by_day, calendar.by_quarter, events.finish(), found, histograms.finish(), float(lowest), float(highest)
-    )
+    counts = calendar.by_day, calendar.by_quarter, calendar.hidden_by_day()
+    return Scan(*counts, events.finish(), found, histograms.finish(), float(lowest), float(highest))
 
 
 def _producing(export: Record, chunk: Chunk, available: Record) -> Chunk:

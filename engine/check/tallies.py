@@ -21,12 +21,13 @@ _BINS_A_SIDE, _BINS_A_LIMIT = 4000, 10
 class Calendar:
     """Counts of `UP` to `MISSING` in the last axis: `by_day`, and `by_quarter` of an hour for each month."""
 
-    def __init__(self, record: Record) -> None:
-        self._record = record
+    def __init__(self, record: Record, sample_s: float) -> None:
+        self._record, self._verdicts_a_step = record, record.step_s / sample_s
         months = np.array([date.year * 12 + date.month for date in record.dates])
         self._month_of_day = months - months[0]
         self.by_day = np.zeros((months.size, MISSING + 1), np.int64)
         self.by_quarter = np.zeros((self._month_of_day[-1] + 1, QUARTERS, MISSING + 1), np.int64)
+        self._unscored = np.zeros((months.size, QUARTERS))
 
     def feed(self, chunk: Chunk, verdicts: Verdicts) -> Ints:
         """Take the next chunk, and return its totals."""
@@ -37,16 +38,26 @@ class Calendar:
         counts = _counts(verdicts.broken, verdicts.counted, verdicts.changes_kw[0], out, edges)
         days = chunk.first_day + np.searchsorted(chunk.edges, edges[:-1], "right") - 1
         clock_ns = self._record.times(chunk.offset + edges[:-1]).tz_localize(None).asi8
+        quarters = clock_ns // _QUARTER_NS % QUARTERS
         np.add.at(self.by_day, days, counts)
-        np.add.at(self.by_quarter, (self._month_of_day[days], clock_ns // _QUARTER_NS % QUARTERS), counts)
+        np.add.at(self.by_quarter, (self._month_of_day[days], quarters), counts)
+        np.add.at(self._unscored, (days, quarters), np.diff(edges) * self._verdicts_a_step - counts[:, SCORED])
         return counts.sum(axis=0)
 
     def missing_while_producing(self) -> float:
-        """Return the missing samples, each weighted by how often that time of day counts: in its month if known."""
-        counted, scored, missing = (self.by_quarter[..., row] for row in (COUNTED, SCORED, MISSING))
+        """Return the missing samples, each weighted by how often that time of day counts."""
+        return float((self.by_quarter[..., MISSING] * self._counting_shares()).sum())
+
+    def hidden_by_day(self) -> Floats:
+        """Return the samples that would have counted on each day but for its gaps, with the window after each."""
+        hidden = (self._unscored * self._counting_shares()[self._month_of_day]).sum(axis=1)
+        return np.where(self.by_day[:, MISSING] > 0, np.maximum(hidden, 0), 0)
+
+    def _counting_shares(self) -> Floats:
+        """Return how often each quarter of an hour counts: in each month, or where that is not known in all."""
+        counted, scored = self.by_quarter[..., COUNTED], self.by_quarter[..., SCORED]
         overall = counted.sum(axis=0) / np.maximum(scored.sum(axis=0), 1)
-        shares = np.where(scored > 0, counted / np.maximum(scored, 1), overall)
-        return float((missing * shares).sum())
+        return np.where(scored > 0, counted / np.maximum(scored, 1), overall)
 
 
 @dataclass(frozen=True)

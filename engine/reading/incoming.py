@@ -16,9 +16,12 @@ from pydantic import BaseModel
 from engine.errors import InputError
 from engine.reading import Preview, Question, ReadOptions, Source, limits, read_files
 from engine.reading.options import Sketch
+from engine.reading.reader import Chooser
 from engine.runtime import progress
 from engine.runtime.storage import place
 from engine.series import quota, store
+from engine.series.dataset import DatasetInfo
+from engine.series.quality import NIGHT_WARNING
 
 MOST_PIECE_BYTES = 8 * 2**20
 
@@ -39,6 +42,7 @@ class Outcome(BaseModel):
     """How a reading ended. After an error, `dataset` is still the result of the last reading that worked."""
 
     options: dict[str, str] = {}
+    role: str | None = None  # what the files were read as: by the options, or else by what they were uploaded for
     files: list[str] = []
     preview: Preview | None = None
     dataset: str | None = None
@@ -98,21 +102,32 @@ def outcome_of(upload_id: str, owner: str) -> Outcome | None:
         return None
 
 
-def read_upload(upload_id: str, owner: str, options: Mapping[str, str]) -> dict[str, Any]:
-    """Read an upload into the store, in place of the dataset of its last reading. This runs as a job."""
+def read_upload(
+    upload_id: str, owner: str, options: Mapping[str, str], role: str | None = None, choose: Chooser | None = None
+) -> dict[str, Any]:
+    """Read an upload into the store, in place of the dataset of its last reading.
+
+    `role` holds unless the options give one. `choose` is that of `read_files`.
+    """
     upload, before = _open(upload_id, owner), outcome_of(upload_id, owner) or Outcome()
     if before.options == options and before.dataset and not before.error:
         return before.model_dump()
     outcome = before.model_copy(update={"options": dict(options), "files": [file.name for file in upload.files]})
+    outcome.role = options.get("role", role)
     try:
         with store.scratch_folder() as folder:
-            chosen = ReadOptions(**options)
+            chosen = ReadOptions(**{"role": role, **options})
             with progress.part(0, 0.1, "Joining the pieces"):
                 sources = joined_files(upload_id, owner, folder)
             with progress.part(0.1, 0.98):
                 dataset = read_files(
-                    sources, chosen, folder / "dataset", show=lambda seen: setattr(outcome, "preview", seen)
+                    sources,
+                    chosen,
+                    folder / "dataset",
+                    show=lambda seen: setattr(outcome, "preview", seen),
+                    choose=choose,
                 )
+            _ask_if_never_dark(dataset.info)
             with suppress(store.DataGone):
                 dataset.info.name = store.open_dataset(before.dataset or "").info.name
             progress.report(0.98, "Storing")
@@ -131,6 +146,12 @@ def read_upload(upload_id: str, owner: str, options: Mapping[str, str]) -> dict[
         place().write(f"uploads/{upload_id}/outcome.json", outcome.model_dump_json().encode())
         _require_still_wanted(upload_id, owner)
     return outcome.model_dump()
+
+
+def _ask_if_never_dark(info: DatasetInfo) -> None:
+    """Ask before power that neither its name nor the user calls PV would become the study's PV, against its looks."""
+    if info.columns[0].role is None and info.quality.get("never_dark"):
+        raise Question(f"{NIGHT_WARNING} What is it?", "role")
 
 
 def joined_files(upload_id: str, owner: str, folder: Path) -> list[Source]:

@@ -51,8 +51,8 @@ def read_files(
     Without `all_columns`, only the main column is kept, with its direct and diffuse light and the air temperature.
     A file of sensor positions may be given as `positions` or among the others.
     `show` is called with the first rows before anything is asked.
-    `choose` picks, from the names of the columns that may hold power, more to keep: the first is the main one, unless
-    the options name another.
+    `choose` is given for the check of a plant. It picks, from the names of the columns that may hold power, more to
+    keep: the first is the main one, unless the options name another.
     """
     folder.mkdir(parents=True, exist_ok=True)
     notes = Notes()
@@ -130,7 +130,8 @@ def _channels(
     if (chosen := choose(powers) if choose else ()) and options.column is None:
         options = options.replace(column=chosen[0])
     main = main_channel(offered, tables, options, sensors, notes)
-    if chosen and main.meaning.quantity == "power":
+    main = dataclasses.replace(main, checked=choose is not None and main.meaning.quantity == "power")
+    if chosen and main.checked and not all_columns:
         offered, all_columns = [each for each in offered if each.name in (main.name, *chosen)], True
     kept = [main, *sibling_channels(offered, main, all_columns, notes)]
     return kept + part_channels(offered, kept)

@@ -11,8 +11,10 @@ from engine.series.record import SIGNED, UNITS, Chunk, Record
 from engine.units import NS_PER_DAY, SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats, Ints
 
 SUN_WARNING = "The daylight in the data is centred"  # how that warning starts
+NIGHT_WARNING = "This power runs day and night, which PV output does not."
 
 _PROFILE_BINS = 96
+_DARK = 0.03  # of the mean day's brightest hour
 _LISTED = 10
 _STUCK_SAMPLES = 6
 _MOST_MAP_COLUMNS = 750
@@ -30,6 +32,7 @@ class Quality(BaseModel):
     """A record's quality report. The last four counts are the reader's, and describe the rows of the files.
 
     `noon_h` is the middle of the daylight in the data and `peak_h` its brightest time, in hours of the day in UTC.
+    `never_dark` marks power that should follow the sun, but has no night.
     """
 
     samples: int
@@ -44,6 +47,7 @@ class Quality(BaseModel):
     longest_stuck: list[Stretch]
     noon_h: float | None
     peak_h: float | None
+    never_dark: bool = False
     duplicates: int = 0
     conflicts: int = 0
     missing_codes: int = 0
@@ -128,6 +132,7 @@ def assess(record: Record, role: str | None = None) -> Quality:
         longest_stuck=[_stretch(record, length + 1, start - 1, value) for length, start, value in held],
         noon_h=noon_h,
         peak_h=peak_h,
+        never_dark=sunlit and record.quantity == "power" and _never_dark(*profile),
     )
 
 
@@ -160,6 +165,12 @@ def _daylight(sums: Floats, counts: Floats) -> tuple[float | None, float | None]
     weights = np.clip(means, 0, max(edge, means.max() / 10))
     pull = np.sum(weights * np.exp(2j * np.pi * hours / 24)) / weights.sum()
     return (float(np.angle(pull) / (2 * np.pi) * 24 % 24) if abs(pull) > 0.2 else None), peak_h
+
+
+def _never_dark(sums: Floats, counts: Floats) -> bool:
+    """Return whether the mean day has output in each of its 24 hours."""
+    means = sums.reshape(24, -1).sum(axis=1) / np.maximum(counts.reshape(24, -1).sum(axis=1), 1)
+    return bool(means.min() > _DARK * means.max() > 0)
 
 
 def _covers_daylight(sums: Floats, counts: Floats, days: int, step_s: float) -> bool:
@@ -211,6 +222,8 @@ def quality_notes(record: Record, quality: Quality) -> tuple[list[str], list[str
     warnings: list[str] = []
     remarks: list[str] = []
     unit = UNITS[record.quantity]
+    if quality.never_dark:
+        warnings.append(f"{NIGHT_WARNING} If it is a load, use it as one.")
     if quality.gaps:
         gap, missing = quality.longest_gaps[0], record.length - quality.samples
         which = "1 gap," if quality.gaps == 1 else f"{quality.gaps:,} gaps, the longest"

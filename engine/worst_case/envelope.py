@@ -16,6 +16,7 @@ from engine.worst_case.shapes import Shape, swept_share, swept_shares
 LONGEST_STEP_S = 120.0
 # A window whose output stays below this share of full output is night, or an outage.
 _DARK = 0.02
+_ROUNDING_PCT_S = 1e-9
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,16 @@ def envelope(comparison: Comparison, lo: int = 0, hi: int | None = None) -> Enve
     own = output[before : before + hi - lo + 1]
     ramp = np.diff(own)
     ramp /= step_s
+    _level_with_bound(ramp, swing)
     return Envelope(own[:-1], ramp, swing)
+
+
+@kernel
+def _level_with_bound(ramps: Floats, bounds: Floats) -> None:
+    """Put the ramps that pass their bound only by rounding on it: a window's whole swing in one step just meets it."""
+    for i in range(ramps.size):
+        if 0 < abs(ramps[i]) - bounds[i] < _ROUNDING_PCT_S:
+            ramps[i] = math.copysign(bounds[i], ramps[i])
 
 
 def _swept_per_s(comparison: Comparison, lo: int, hi: int) -> Floats:

@@ -15,11 +15,12 @@ def test_from_an_upload_to_the_report_for_one_month(planner, tmp_path):
     export[11, 600:850:10] -= 3
     export[21, 720:730] = -1
     times = pd.date_range("2024-04-29", periods=export.size, freq="min", tz="Europe/Berlin", name="time")
-    pd.DataFrame({"Export (MW)": export.ravel()}, times).to_csv(tmp_path / "meter.csv")
+    pd.DataFrame({"Consumption (MW)": 0.02, "Export (MW)": export.ravel()}, times).to_csv(tmp_path / "meter.csv")
 
     planner.open("/check?data.start=2021-07-05&data.end=2021-07-06")
     assert planner.sentence.startswith("The example's uncontrolled output broke the limit")
     upload(planner.follow("Upload the plant's export"), tmp_path / "meter.csv")
+    assert "The study runs on Export (MW)" in planner.sentence and "for=" not in planner.page.url
     assert "does not fit the data" in planner.follow("Check the plant").sentence
     planner.set("plant.rated_kw", 10_000).set("rule.compliance_pct", 99).follow("Only May 2024")
     assert planner.sentence.startswith("The plant met the required compliance in May 2024: compliance is 99.8 %")
@@ -44,5 +45,5 @@ def test_from_an_upload_to_the_report_for_one_month(planner, tmp_path):
     with planner.page.expect_download() as download:
         planner.page.get_by_role("button", name="Download report").click()
     report = Path(download.value.path()).read_text(encoding="utf-8")
-    assert "missed the required compliance" in report and "Output may rise by at most 10 % of the rating" in report
+    assert "missed the required compliance" in report and "Output may rise by at most 1.00 MW (10 % of the" in report
     assert "2024-05-20 12:10:00" in report and "<dt>Cloud speed" not in report

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, print_notes, read_dataset, refuse_overwriting
+from dashboard.shared.command.files import add_file_options, period_of, read_dataset, refuse_overwriting
 from dashboard.shared.command.options import study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
 from dashboard.shared.command.plant import add_plant_options
@@ -42,10 +42,7 @@ def run(args: argparse.Namespace) -> None:
     """Check the files and print the verdict."""
     study = study_from(args, with_published_rule(args))
     refuse_overwriting("--events", args.events, args.files)
-    dataset = read_dataset(args, args.files, quiet=True, choose=columns_to_check)
-    # A net meter is a poor source for the other studies, and just the right one here.
-    read = [note for note in dataset.info.notes if "net meter" not in note]
-    print_notes(dataset, read)
+    dataset = read_dataset(args, args.files, choose=columns_to_check)
     subject, notes = _subject(args, study, dataset)
     check = subject.check
     notices = [*subject.cautions(), *words.doubts(check)]
@@ -56,7 +53,9 @@ def run(args: argparse.Namespace) -> None:
             file.writelines(csv_pieces([words.events_csv(subject)]))
     if args.json:
         # The notes from reading are already on standard error, so only the JSON repeats them.
-        print_json(_as_json(subject) | {"warnings": said["warning"], "notes": [*said["warning"], *notes, *read]})
+        print_json(
+            _as_json(subject) | {"warnings": said["warning"], "notes": [*said["warning"], *notes, *dataset.info.notes]}
+        )
     else:
         _print(subject, said["warning"], notes)
 

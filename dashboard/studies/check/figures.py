@@ -61,7 +61,10 @@ def compliance(check: PlantCheck, period: Period, clicks: list[str]) -> Figure:
         traces.append(line(name, ends, [required] * 2, colours.REFERENCE, "dash", hoverinfo="skip", meta=dates))
     lowest = np.fmin.reduce(table["compliance_pct"].to_numpy(), initial=100 if required is None else required)
     span = (100 - lowest) or 1
-    labels = [f"{start:%b %Y}" if period == "month" else f"{start.day} {start:%b}" for start in ticks]
+    labels = [f"{start.day} {start:%b}" for start in ticks]
+    if period == "month":  # a year under each would not fit on a tile or a phone
+        years = [None, *(start.year for start in ticks)]
+        labels = [f"{s:%b}" + f"<br>{s.year}" * (s.year != year) for s, year in zip(ticks, years, strict=False)]
     title = "Week from" if period == "week" else period.capitalize()
     x = axis(title, range=ends, tickvals=ticks.index.tolist(), ticktext=labels, showgrid=False, zeroline=False)
     y = axis("Compliance (%)", range=[max(lowest - span / 3, 0), 100 + span / 50], fixedrange=True)
@@ -90,7 +93,9 @@ def event(check: PlantCheck, rank: int, trace: EventTrace) -> Figure:
     for index, kw in enumerate(_allowed(check, limit)):
         more = {"yaxis": "y2", "showlegend": not index, "hoverinfo": "skip"}
         traces.append(line("Limit", ends, [kw / scale.divisor] * 2, colours.VIOLATION, "dash", 1.2, **more))
-    stretch = at(np.array([events.first[rank], events.last[rank] + spans.block]) - trace.offset)
+    # A change is measured at the end of its window, so the output starts to move before the first violation.
+    reach = [events.first[rank] - spans.lags[limit], events.last[rank] + (spans.block if by_blocks else 0)]
+    stretch = at(np.maximum(np.array(reach) - trace.offset, 0))
     titles = f"Output ({scale.unit})", f"{scale.unit} in {formats.duration(spans.window_s[limit])}"
     panels = stacked_axes(*(axis(title, hoverformat=".4~r") for title in titles), gap=0.08)
     x = axis("Local time", type="date", anchor="y2", range=ends, hoverformat="%H:%M:%S")

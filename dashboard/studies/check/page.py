@@ -2,7 +2,7 @@
 
 from dashboard.shared.page import Inputs, Page, Tab, data_inputs, plant_inputs, section_inputs
 from dashboard.shared.rule import rule_links
-from dashboard.studies.check.views import answer, common, details, events
+from dashboard.studies.check.views import answer, common, cover, details, events
 
 _OPEN = ("data.dataset", "plant.rated_kw", "rule.limit", "rule.compliance_pct", "rule.period", "data.start", "data.end")
 
@@ -25,6 +25,7 @@ PAGE = Page(
         Tab("gaps", "Gaps", details.gaps, always_exported=True),
     ],
     as_taken=common.as_taken,
+    cover=cover.first_page,
     rules=rule_links(),
     downloads={"events": events.download, "event": events.download_trace},
 )

@@ -14,7 +14,7 @@ from engine.series.quality import assess
 from engine.series.record import Record, Site
 
 Basis = Literal["measured", "example", "irradiance", "synthetic", "simulated"]
-UPLOAD = Link(label="Upload the plant's export", path="/data")
+UPLOAD = Link(label="Upload the plant's export", path="/data", changes={"for": "export"})
 _NOT_MEASURED: dict[Basis, str] = {
     "example": "This is the example's output with no control, under modelled clouds. To check a plant, upload its "
     "measured power at the grid connection.",

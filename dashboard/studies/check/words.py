@@ -9,7 +9,9 @@ from dashboard.shared import formats
 from dashboard.shared.rule import compliance_text, method, period_name
 from dashboard.shared.view import Notice, Sentence
 from dashboard.studies.check.subject import Basis, Subject
+from engine.check.doubt import gap_doubt
 from engine.check.verdict import PlantCheck
+from engine.ramps.compliance import Periods
 from engine.ramps.rule import Period
 from engine.units import SECONDS_PER_HOUR
 
@@ -31,9 +33,24 @@ def verdict(subject: Subject) -> Sentence:
     parts = [f"{_WHO[subject.basis]} {outcome} {dates_text(check)}: {figures}.", _worst_month(check)]
     if not check.rating_fits and subject.basis not in ("example", "irradiance"):
         parts.append(f"The rating of {formats.power(check.rated_kw)} does not fit the data, so do not rely on this.")
-    if check.found.gaps.producing_s or check.found.gaps.steep_count:
-        parts.append("Gaps in the data may hide violations.")
-    return Sentence(text=" ".join(filter(None, parts)), strong=[outcome, shown])
+    return Sentence(text=" ".join(filter(None, [*parts, _gap_caveat(check)])), strong=[outcome, shown])
+
+
+def _gap_caveat(check: PlantCheck) -> str:
+    """Return how much production the gaps hide, and whether that could change the verdict."""
+    if not check.found.gaps.producing_s:
+        return "Gaps in the data may hide violations." if check.found.gaps.steep_count else ""
+    doubt = gap_doubt(check)
+    gaps = f"Gaps in about {formats.number(doubt.hidden_pct, 2)} % of the producing time"
+    if doubt.decisive is None:
+        return f"{gaps} may hide violations."
+    if not check.passed:
+        return f"{gaps} {'could' if doubt.decisive else 'cannot'} change this verdict."
+    if doubt.violations is None:
+        return f"{gaps} may hide violations, but too few to change this verdict."
+    if not doubt.violations:
+        return f"{gaps} keep a {check.rule.period} from being judged that would miss the requirement."
+    return f"{gaps} may hide violations, and {formats.count(doubt.violations)} would change this verdict."
 
 
 def _outcome(check: PlantCheck) -> tuple[str, str, str]:
@@ -43,7 +60,9 @@ def _outcome(check: PlantCheck) -> tuple[str, str, str]:
         return "cannot be judged", "it never exceeds 1 % of the rating, and no ramp breaks the limit", ""
     whole = compliance_text(check.compliance_pct, required)
     figures = f"compliance is {whole} ({method(rule)})"
-    if required is not None and (rule.period == "record" or check.worst()[0] is None):
+    start, worst_pct = check.worst()
+    as_whole = start is None or _is_one_period(check)
+    if required is not None and as_whole:
         figures += f", and {required:g} % is required"
     if not check.violations:
         return "kept the rule", f"no ramp breaks the limit, so {figures}", whole
@@ -51,8 +70,7 @@ def _outcome(check: PlantCheck) -> tuple[str, str, str]:
         outcome = f"broke the limit in {formats.plural(check.found.events.count, 'event')}"
     else:
         outcome = "met the required compliance" if check.passed else "missed the required compliance"
-    start, worst_pct = check.worst()
-    if rule.period == "record" or start is None:
+    if as_whole or start is None:
         return outcome, figures, whole
     worst = compliance_text(worst_pct, required)
     when = period_name(start, rule.period).removeprefix("the week ")
@@ -60,9 +78,16 @@ def _outcome(check: PlantCheck) -> tuple[str, str, str]:
     if required is None:
         return outcome, f"{figures}, and {in_worst}", whole
     periods = check.to_frame().query("judged")
+    if len(periods) == 1:
+        only = f"{worst} {'on' if rule.period == 'day' else 'in'} the only {rule.period} that is judged, {when}"
+        return outcome, f"{figures} overall, and {only}; {required:g} % is required", worst
     short = int((~periods["passed"].astype(bool)).sum())
     tally = f"{short or 'none'} of {formats.plural(len(periods), rule.period)} fell short of {required:g} %"
     return outcome, f"{tally}. {figures.capitalize()} overall, and {in_worst}", worst
+
+
+def _is_one_period(check: PlantCheck) -> bool:
+    return len(Periods.of(check.export.dates, check.rule.period).starts) == 1
 
 
 def _worst_month(check: PlantCheck) -> str:
@@ -80,8 +105,8 @@ def months(check: PlantCheck) -> list[dt.date]:
 
 
 def dates_text(check: PlantCheck) -> str:
-    """Return "on 6 June 2016", "in June 2016" or "from 6 to 9 June 2016"."""
-    first, last = check.export.dates[0], check.export.dates[-1]
+    """Return the days that have data: "on 6 June 2016", "in June 2016" or "from 6 to 9 June 2016"."""
+    first, last = check.measured_dates
     one_month = first.replace(day=1) == last.replace(day=1)
     if first == last:
         return f"on {formats.date(first)}"
@@ -92,8 +117,8 @@ def dates_text(check: PlantCheck) -> str:
 
 
 def shown_period(check: PlantCheck) -> Period:
-    """Return the rule's period, or for a rule over the whole record one that shows how compliance varies."""
-    if check.rule.period != "record":
+    """Return the rule's period, or where there is only one of those, a period that shows how compliance varies."""
+    if not _is_one_period(check):
         return check.rule.period
     return "day" if len(check.export.dates) <= _MOST_DAYS_SHOWN else "month"
 

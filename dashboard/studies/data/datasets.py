@@ -40,7 +40,7 @@ def _row(dataset_id: str, dataset: Dataset, query: Mapping[str, str]) -> html.Li
     facts = f"{column_kind(info.columns[0])} every {formats.duration(record.step_s)}, {period_words(record)}"
     facts += f"; {len(info.columns)} columns" * (len(info.columns) > 1) + "; synthetic" * info.synthetic
     uses: list[tuple[str, str, str, dict[str, str | None]]] = [("data.dataset", "Use", "In use", {})]
-    if info.columns[0].role in ("load", "import"):
+    if info.columns[0].role in ("load", "import") and query.get("data.dataset") != dataset_id:
         uses = []
     if info.columns[0].quantity == "power":
         uses.append(("use.load", "Use as load", "In use as load", {"use.load_column": None}))

@@ -20,8 +20,9 @@ from dashboard.shared.view import (
     View,
 )
 from dashboard.studies.data.figures import day_heat_map
-from dashboard.studies.data.subjects import Subject, subjects
+from dashboard.studies.data.subjects import Subject, chosen_part, subjects
 from dashboard.studies.data.wording import column_kind, labelled_notes, period_words
+from engine.errors import InputError
 from engine.plant.power import PLAUSIBLE_PEAK, plant_power
 from engine.reading.notes import listed
 from engine.series.dataset import Column
@@ -49,7 +50,7 @@ def _view(shown: list[Subject], blocks: list[Block]) -> View:
 
 def _summary(subject: Subject, study: Study) -> list[Block]:
     record, quality, info = subject.record, subject.quality, subject.info
-    step, period = formats.duration(record.step_s), period_words(record)
+    step = formats.duration(record.step_s)
     if info is None:
         text = (
             f"The study runs on the example: a typical year of irradiance in {EXAMPLE_PLACE}, with a value "
@@ -59,11 +60,16 @@ def _summary(subject: Subject, study: Study) -> list[Block]:
     name = (study.use.load_column if subject.is_load else study.data.column) or info.columns[0].name
     column = next(each for each in info.columns if each.name == name)
     text = f"The study's load is {name}" if subject.is_load else f"The study runs on {name}"
-    text += f": {column_kind(column).lower()} every {step}, {period}"
-    total = _total(record, quality.total_kwh)
-    blocks: list[Block] = [
-        Sentence(text=f"{text}, {total} in all." if total else f"{text}.", strong=[name, step, total])
-    ]
+    problems = []
+    try:
+        used, total_kwh = chosen_part(subject, study)
+    except InputError as error:
+        used, total_kwh, problems = record, quality.total_kwh, [Notice(text=str(error), level="warning")]
+    total = _total(record, total_kwh)
+    text += f": {column_kind(column).lower()} every {step}, {period_words(used)}{f', {total} in all' * bool(total)}."
+    if used.length < record.length:
+        text += f" The figures below are of all the data, {period_words(record)}."
+    blocks: list[Block] = [Sentence(text=text, strong=[name, step, total]), *problems]
     blocks += [Row(blocks=[*_next_steps(subject, study)]), _numbers(subject)]
     blocks += [Notice(text=warning, level="warning") for warning in subject.warnings[:_SHOWN_WARNINGS]]
     rated_kw = study.plant.rated_kw
@@ -88,8 +94,14 @@ def _summary(subject: Subject, study: Study) -> list[Block]:
 
 def _next_steps(subject: Subject, study: Study) -> list[Link]:
     use = Link(label="See self-consumption", path="/self-consumption")
-    if subject.is_load or subject.info is None:
+    if subject.info is None:
         return [use]
+    if subject.is_load:
+        export = next((each.name for each in subject.info.columns if each.role == "export"), None)
+        if export is None or subject.dataset == study.data.dataset:
+            return [use]
+        changes: dict[str, str | None] = {"data.dataset": subject.dataset, "data.column": export}
+        return [use, Link(label=f"Check {export[:40]} as a plant's export", path="/check", changes=changes)]
     links = [Link(label="Size a battery", path="/sizing"), Link(label="Classify the days", path="/days"), use]
     if sum(column.east_m is not None for column in subject.info.columns) >= 3:
         links.insert(2, Link(label="Find the worst-case ramp", path="/worst-case"))

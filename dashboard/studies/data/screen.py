@@ -21,6 +21,13 @@ from engine.errors import InputError
 from engine.reading import incoming, limits
 from engine.series import store
 
+# By the address's `for`: see `dashboard.shared.purpose`.
+_INVITATIONS = {
+    "": "Drop irradiance, PV power or load files here",
+    "export": "Drop the plant's measured export here",
+    "load": "Drop the meter readings of the load here",
+}
+
 
 def layout(query: Mapping[str, Any]) -> html.Div:
     """Return the page. Its parts fill themselves."""
@@ -41,7 +48,8 @@ def _drop_zone() -> html.Div:
         "CSV or text, Excel, Parquet, EPW or TMY; also zipped. Several files become one record; add the positions "
         f"for a sensor network. Up to {limits.size_text(limits.most_bytes())}."
     )
-    words = [html.H2("Drop irradiance, PV power or load files here"), html.P(kinds, className="reading")]
+    headings = [html.H2(text, hidden=bool(purpose), **{"data-for": purpose}) for purpose, text in _INVITATIONS.items()]
+    words = [*headings, html.P(kinds, className="reading")]
     choose = html.Button("Choose files", className="button primary", **{"data-upload": "choose"})
     return html.Div([html.Div(words), choose], className="drop")
 

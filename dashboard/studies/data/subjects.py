@@ -6,12 +6,12 @@ from engine.errors import InputError
 from engine.runtime.cache import cached
 from engine.series import store
 from engine.series.dataset import DatasetInfo
-from engine.series.quality import SUN_WARNING, Quality, assess, quality_notes
+from engine.series.quality import NIGHT_WARNING, SUN_WARNING, Quality, assess, quality_notes
 from engine.series.record import Record
 from engine.sky.example import example_hours
 from engine.sky.timing import clock_warning
 from engine.study.data_choice import EXAMPLE
-from engine.study.inputs import site_of
+from engine.study.inputs import site_of, study_source
 from engine.study.model import Study
 from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR
 
@@ -39,6 +39,14 @@ def subjects(study: Study) -> list[Subject]:
     return [subject for subject in found if subject.info] or found
 
 
+def chosen_part(subject: Subject, study: Study) -> tuple[Record, float | None]:
+    """Return the part of a record that lies in the study's period, and its total. A load has no period of its own."""
+    if subject.is_load or not (study.data.start or study.data.end):
+        return subject.record, subject.quality.total_kwh
+    part = study_source(study)
+    return part, _assess(part).total_kwh
+
+
 def _subject(study: Study, dataset_id: str, column: str | None, field: str) -> Subject:
     if dataset_id == EXAMPLE:
         return Subject(EXAMPLE, None, example_hours(), _assess(example_hours()), [])
@@ -54,6 +62,7 @@ def _subject(study: Study, dataset_id: str, column: str | None, field: str) -> S
     else:
         quality = _assess(dataset.record(column), "load" if is_load else None)
         warnings = quality_notes(record, quality)[0]
+    warnings = [text for text in warnings if not (is_load and text.startswith(NIGHT_WARNING))]
     if record.site != info.site or not is_main:
         moved_h = (info.start_ns - record.start_ns) / NS_PER_SECOND / SECONDS_PER_HOUR
         warnings = [text for text in warnings if not text.startswith(SUN_WARNING)]

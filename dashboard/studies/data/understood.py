@@ -74,7 +74,7 @@ def _asked(name: str, preview: Preview | None) -> list[str]:
 
 def understood(outcome: Outcome, info: DatasetInfo | None, turn: int) -> html.Div:
     """Return the controls beside the preview. `info` describes the dataset, if the reading gave one."""
-    found = _findings(info) if info else {}
+    found = _findings(info, outcome.role) if info else {}
 
     def group(names: tuple[str, ...]) -> html.Div:
         return html.Div([_control(name, outcome, found, turn, "form") for name in names], className="controls")
@@ -105,9 +105,10 @@ def _assumptions(info: DatasetInfo | None) -> list[str]:
     return [note for note in info.notes if note not in (*info.warnings, *info.repairs)][:5] if info else []
 
 
-def _findings(info: DatasetInfo) -> dict[str, str]:
+def _findings(info: DatasetInfo, told_role: str | None) -> dict[str, str]:
     main, understood = info.columns[0], info.understood
     role = {"pv": "pv", "export": "pv", "load": "load", "import": "load"}.get(main.role or "", "")
+    role = told_role if told_role and main.quantity == "power" else role
     return {
         "column": main.name,
         "quantity": understood.quantity,

@@ -19,6 +19,7 @@ class Channel:
     """A column of the dataset: the sum of the series with these identities, which is nearly always one.
 
     Parts that take turns are a meter's tariffs. Others run side by side, so their sum needs them all.
+    One that is `checked` is read as a plant's export, so a net meter and its negative values are just what is wanted.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Channel:
     meaning: Meaning
     unit_told: bool = False
     take_turns: bool = False
+    checked: bool = False
 
 
 def identity(field: Field) -> str:

@@ -170,7 +170,11 @@ def describe_column(series: Series, written: Written, options: ReadOptions, note
             f"{UNITS[meaning.quantity or 'ghi']}."
         )
     signed = keeps_negatives(series, options)
-    if written.negative and not signed:
+    if written.from_zero and series.channel.checked:
+        notes.remarks.append(
+            f"The check of a plant keeps the {counted(written.negative, 'negative value')}; other studies take zero."
+        )
+    elif written.negative and not signed:
         notable = meaning.quantity == "power" and written.negative_sum > written.positive_sum / 20
         notable = notable and meaning.role != "export"
         (notes.warnings if notable else notes.repairs).append(
@@ -178,10 +182,12 @@ def describe_column(series: Series, written: Written, options: ReadOptions, note
             + (" Only the check of a plant uses them as they are." if written.from_zero else "")
             + (" They are too large for standby: if this is a load or a net meter, say so." if notable else "")
         )
-    if meaning.role in ("import", "export") or (signed and written.negative and meaning.quantity == "power"):
+    net = meaning.role in ("import", "export") or (signed and written.negative and meaning.quantity == "power")
+    if net and not series.channel.checked:
         notes.warnings.append(
             f"{name} looks like a net meter's reading: what passes to or from the grid, not the gross load or the PV "
             "output. Where the site already has PV, what is used directly is missing from it."
+            + (" For the check of a plant it is the right meter." if meaning.role == "export" else "")
         )
     elif meaning.role in ("pv", "load") and options.role not in (None, meaning.role):
         kinds = {"pv": "PV output or sunshine", "load": "a load"}

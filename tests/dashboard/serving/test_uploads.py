@@ -25,8 +25,8 @@ def send(client, content=CONTENT, name="site.csv", upto=None):
     return upload
 
 
-def read(client, upload, **options):
-    while "pending" in (reply := client.post(f"/uploads/{upload}/reading", json=options).json):
+def read(client, upload, purpose="", **options):
+    while "pending" in (reply := client.post(f"/uploads/{upload}/reading?for={purpose}", json=options).json):
         pass
     return reply
 
@@ -49,6 +49,32 @@ def test_a_correction_replaces_the_dataset_and_a_failed_one_leaves_it(client, em
     assert read(client, upload, unit="kW", tz="Mars/Olympus") == {}
     client.post(f"/uploads/{upload}/discard")
     assert stored(empty_home) == [empty_home / "datasets" / as_load["dataset"]] and total(as_load) == 6
+
+
+def hours(header, row):
+    return "\n".join([f"time,{header}", *(f"2024-06-20 {hour:02}:00,{row(hour)}" for hour in range(24))]).encode()
+
+
+def test_a_file_is_read_for_what_it_was_asked_for(client):
+    meter = hours("Import (kWh),Export (kWh)", lambda hour: f"0,{hour}" if 6 < hour < 18 else "0.1,0")
+    for purpose, options, use, column in [
+        ("", {}, "use.load", "Import (kWh)"),
+        ("export", {}, "data.dataset", "Export (kWh)"),
+        ("export", {"role": "load"}, "use.load", "Import (kWh)"),
+    ]:
+        reply = read(client, send(client, meter), purpose, **options)
+        info = store.open_dataset(reply["dataset"]).info
+        assert (reply["as"], info.columns[0].name, len(info.columns)) == (use, column, 2)
+        assert any("net meter" in note for note in info.notes) == (use == "use.load")
+
+
+def test_power_at_night_never_becomes_the_pv_unasked(client):
+    household = hours("value (kW)", lambda hour: 2 if hour > 17 else 0.2)
+    assert read(client, send(client, household), "load")["as"] == "use.load"
+    upload = send(client, household)
+    assert read(client, upload) == {}
+    as_pv = read(client, upload, role="pv")
+    assert as_pv["as"] == "data.dataset" and "day and night" in store.open_dataset(as_pv["dataset"]).info.warnings[0]
 
 
 def test_failed_and_interrupted_uploads_leave_nothing_and_harm_nothing(client, empty_home):

@@ -12,13 +12,13 @@ def published(name):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("puerto-rico", "rise or fall by at most 10 % of the rating (5.00 MW) in a minute"),
+        ("puerto-rico", "rise or fall by at most 5.00 MW (10 % of the rating) in a minute"),
         ("puerto-rico", "for 99 % of producing time in each week."),
         ("hawaii", "at most 2 MW in a minute and rise or fall by at most 1 MW in a second"),
         ("ireland", "may rise by at most 30 MW in a minute"),
         ("ireland", "falls are free"),
-        ("hokkaido", "1 % of the rating (500 kW) in a minute, measured as the range"),
-        ("epri", "10 % of the rating (5.00 MW) in 10 min, measured between the means"),
+        ("hokkaido", "500 kW (1 % of the rating) in a minute, measured as the range"),
+        ("epri", "5.00 MW (10 % of the rating) in 10 min, measured between the means"),
     ],
 )
 def test_a_published_rule_in_one_sentence(name, words):

@@ -179,7 +179,7 @@ def test_every_trace_shows_the_violations_of_its_event(measure):
 @pytest.mark.parametrize(
     ("record", "rule", "words"),
     [
-        (power(np.ones(100), 300), {}, "only every 300 s"),
+        (power(np.ones(100), 300), {}, "only every 5 min. Get a value at least every 1 min from .* logger.$"),
         (power(np.ones(100), 10), {"also_limits": "1 MW/s"}, "within 1 s"),
         (power(np.ones(30)), {}, "whole window"),
         (Record.from_values(np.ones(100), "2024-06-01", 1, "ghi"), {}, "plant_power"),

@@ -112,3 +112,10 @@ def test_the_most_recent_clear_day_is_neither_broken_nor_overcast():
 def test_what_cannot_be_checked_says_why(record, motions, message):
     with pytest.raises(InputError, match=message):
         check_bound(comparison_of(record, motions, Plant(), WorstCaseOptions()))
+
+
+def test_a_ramp_that_just_meets_its_bound_does_not_exceed_it_by_rounding():
+    # The clouds cross the plant within a step, so each jump is the whole swing of its window.
+    levels = np.repeat(np.random.default_rng(0).uniform(10, 90, 40), 40)
+    check = check_bound(compared(Record.from_values(levels, START, 60, "power"), Vector(20, 30)))
+    assert np.nanmax(check.ratio) == 1 and not check.exceedances()[0].size

@@ -21,19 +21,24 @@ def build(study: Study) -> View:
     """Return the page's answer."""
     subject = subject_of(study)
     check = subject.check
-    notices = [*subject.cautions(), *_not_as_asked(study, subject), *words.doubts(check)]
+    notices = all_notices(study, subject)
     first = [each for each in notices if each.level == "warning" or each.links]
     return view_of(
         subject,
         words.verdict(subject),
         *first,
-        _numbers(check),
+        numbers(check),
         rule_notice(check.rule, check.rated_kw),
-        _chart(check) if check.counted or check.violations else None,
+        chart(check),
         *(each for each in notices if each not in first),
         Text(text=words.counts_text(subject)),
         _month_links(study, check),
     )
+
+
+def all_notices(study: Study, subject: Subject) -> list[Notice]:
+    """Return all that a reader should know beside the verdict."""
+    return [*subject.cautions(), *_not_as_asked(study, subject), *words.doubts(subject.check)]
 
 
 def _not_as_asked(study: Study, subject: Subject) -> list[Notice]:
@@ -48,7 +53,8 @@ def _not_as_asked(study: Study, subject: Subject) -> list[Notice]:
     return notices
 
 
-def _numbers(check: PlantCheck) -> KeyNumbers:
+def numbers(check: PlantCheck) -> KeyNumbers:
+    """Return the key figures."""
     events, gaps, export = check.found.events, check.found.gaps, check.export
     ways = f"{formats.count(check.violations_up)} up, {formats.count(check.violations_down)} down"
     violating = words.hours_text(check.violations * check.sample_s)
@@ -74,11 +80,14 @@ def _numbers(check: PlantCheck) -> KeyNumbers:
     return KeyNumbers(items=[*items, KeyNumber(label="Data coverage", value=known, note=note)])
 
 
-def _chart(check: PlantCheck) -> Chart:
+def chart(check: PlantCheck) -> Chart | None:
+    """Return the compliance in each period, if there is any."""
+    if not (check.counted or check.violations):
+        return None
     period, required = words.shown_period(check), check.rule.compliance_pct
     reading = "The axis starts just below the lowest value."
     if required is not None:
-        over = "" if period == check.rule.period else " It holds for the record as a whole."
+        over = "" if period == check.rule.period else f" It holds for the {check.rule.period} as a whole."
         reading = f"The dashed line is the requirement.{over} {reading}"
     return Chart(
         id="compliance",

@@ -7,6 +7,7 @@ from dashboard.shared.rule import compliance_text, method, period_name
 from dashboard.shared.view import Cell, Chart, Notice, Row, Sentence, Table, TableColumn, Text, View
 from dashboard.studies.check import figures, words
 from dashboard.studies.check.views.common import subject_of, view_of
+from engine.ramps.rule import Period
 from engine.study.model import Study
 
 _MOST_GAP_ROWS = 200
@@ -17,26 +18,36 @@ def periods(study: Study) -> View:
     subject = subject_of(study)
     check, period = subject.check, words.shown_period(subject.check)
     required = check.rule.compliance_pct
-    frames = [check.to_frame(period), check.to_frame("record")]
+    held = required is not None and period == check.rule.period
+    # Days within the rule's only month or week add up to that, and anything else to the record.
+    whole: Period = "record" if period == check.rule.period else check.rule.period
+    frames = {period: check.to_frame(period)}
+    if len(frames[period]) > 1 or whole != "record":
+        frames[whole] = check.to_frame(whole)
     rows: list[list[Cell]] = []
-    for frame, kind in zip(frames, (period, "record"), strict=True):
+    for kind, frame in frames.items():
         for row in frame.itertuples():
             counts = [row.violations_up, row.violations_down, row.counted, row.producing_h, row.data_pct]
-            held = kind in (check.rule.period, "record")
-            verdict = [words.period_verdict(row.passed, row.judged) if held else ""] * (required is not None)
-            rows.append([str(row.start) if kind == period else "Whole record", row.compliance_pct, *verdict, *counts])
+            verdict = [words.period_verdict(row.passed, row.judged)] * held
+            rows.append([str(row.start) if kind == period else f"Whole {kind}", row.compliance_pct, *verdict, *counts])
     # Enough decimals that no period seems to lie on the other side of the requirement, or to be flawless.
-    shown = (compliance_text(value, required) for frame in frames for value in frame["compliance_pct"].dropna())
+    shown = (
+        compliance_text(value, required) for frame in frames.values() for value in frame["compliance_pct"].dropna()
+    )
     decimals = max([3, *(len(text.removesuffix(" %").partition(".")[2]) for text in shown)])
     columns = [
         TableColumn(label=f"{period.capitalize()} from" if period != "day" else "Day"),
         TableColumn(label="Compliance (%)", format=f".{decimals}f"),
-        *([] if required is None else [TableColumn(label=f"Required {required:g} %")]),
+        *([TableColumn(label=f"Required {required:g} %")] if held else []),
         *(TableColumn(label=label) for label in ("Violations up", "Violations down", "Counted")),
         TableColumn(label="Producing time (h)", format=",.1f"),
         TableColumn(label="Data coverage (%)", format=".2f"),
     ]
     note = f"Compliance is 1 − violations / counted ({method(check.rule)}). Coverage is of the whole {period}."
+    if not held and check.passed is not None:
+        note += (
+            f" The required {required:g} % holds for the whole {whole}, and is {'met' if check.passed else 'missed'}."
+        )
     table = Table(id="periods", title=f"Each {period}", note=note, columns=columns, rows=rows, highlight=len(rows) - 1)
     return view_of(subject, table)
 
@@ -113,7 +124,9 @@ def gaps(study: Study) -> View:
     if check.found.gaps.count > len(rows):
         note += f" These are {len(rows)} of {formats.count(check.found.gaps.count)}."
     table = Table(id="gaps", title="Gaps", note=note, columns=columns, rows=rows)
-    repairs = " ".join(info.repairs) if info else ""
+    # Only the other studies count these negative values as zero.
+    signed = info is not None and info.columns[0].from_zero
+    repairs = " ".join(each for each in info.repairs if not (signed and "Counted as zero" in each)) if info else ""
     return view_of(
         subject,
         Text(text=words.gaps_text(check)),

@@ -31,11 +31,15 @@ def build(study: Study) -> View:
     how = {"step": "", "means": ", from the block before to the one that starts at each point"}.get(
         check.terms.measure, ", looking back over its window"
     )
+    found = check.found.events
+    saved = "all" if found.count == found.first.size else f"the worst {formats.count(found.first.size)}"
+    more = f", or the table's CSV for {saved}" if found.count > _MOST_ROWS else ""
     chart = Chart(
         id="event",
         title=f"{which}: a {words.WAYS[event.direction].lower()} of {formats.power(event.depth_kw)} at "
         f"{words.time_text(event.start)}",
-        reading=f"The output, and under it the change that the rule measures{how}. Click a row below for its event.",
+        reading=f"The output, and under it the change that the rule measures{how}. "
+        f"Click a row below for its event{more}.",
         method="events",
         figure=figures.event(check, rank, event_trace(check, rank)),
         height=380,
@@ -63,8 +67,7 @@ def _table(check: PlantCheck, rank: int) -> Table:
     ]
     note = "The worst first, by how many times the steepest ramp is the limit."
     if found.count > len(rows):
-        saved = "all" if found.count == found.first.size else f"the worst {formats.count(found.first.size)}"
-        note += f" These are {len(rows)} of {formats.count(found.count)}; the page's CSV has {saved}."
+        note += f" These are {len(rows)} of {formats.count(found.count)}; compliance counts them all."
     columns = [
         TableColumn(label="Start"),
         TableColumn(label="Length (s)", format=",.10g"),

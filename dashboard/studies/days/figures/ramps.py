@@ -115,8 +115,7 @@ def plant_size_figure(own: ExtremeRamp, depth_pu: float, worst: bool) -> Figure:
             hovertext=[plant.name for plant in plants],
             hovertemplate="%{hovertext}, %{text}: %{y:.0f} %/min<extra></extra>",
         )
-        places = ["bottom center" if stated and plant.rated_mw > 1 else "top center" for plant in plants]
-        traces.append(seen | {"mode": "markers+text", "textposition": places, "textfont": {"size": 10}})
+        traces.append(seen)
     y = 100 * (own.worst_timing_pu if worst else own.published_pu)
     hint = "%{y:.3~r} %/min at %{x:,.3~r} m"
     traces.append(points("Your plant", [own.shortest_side_m], [y], colours.DELIVERED, "star", 16, hovertemplate=hint))

@@ -54,7 +54,7 @@ def build(study: Study) -> View:
         Chart(
             id=f"size-{name}",
             title=title,
-            reading=reading,
+            reading=f"{reading} Diamonds are the plants in the table below.",
             method="extreme-ramp-and-plant-size",
             figure=plant_size_figure(own, depth_pu, timing),
             height=400,

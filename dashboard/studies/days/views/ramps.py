@@ -54,8 +54,10 @@ def _ramp_sentence(ramps: KindRamps, base: str) -> Sentence:
     beyond = formats.percent(100 * wildest.beyond_limit / wildest.count)
     way = _limited_way(ramps)
     strong = f"{beyond} of {words.interval(ramps.step_s)} ramps {f'are {way} beyond' if way else 'exceed'} the limit"
-    largest = f"the largest {'ramp either way ' * bool(way)}is {formats.percent(100 * wildest.max_pu)} of {base}"
+    largest = f"their largest {'ramp either way ' * bool(way)}is {formats.percent(100 * wildest.max_pu)} of {base}"
     text = f"On {words.KIND_LABELS[kind].lower()} days, {strong}, and {largest}."
+    if ramps.overall.max_pu > wildest.max_pu:
+        text += f" The largest on any day is {formats.percent(100 * ramps.overall.max_pu)}."
     return Sentence(text=text, strong=[strong])
 
 

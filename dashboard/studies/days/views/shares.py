@@ -23,6 +23,7 @@ from engine.study.model import Study
 from engine.units import Floats, Ints
 
 _LONGEST_NAME = 20
+_PAPER = "The paper's sites are from Table III of van Haaren, Morjaria and Fthenakis (2014), in whole per cent."
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,14 @@ def build(study: Study) -> View:
     if not classes.counted.any():
         blocks.append(Notice(text="This study has no complete day, and so no shares.", links=[COUNT_INCOMPLETE]))
     height = 110 + 24 * max(len(months), len(sites), 3)
-    charts = [
-        _chart("months", "Shares by month", "Month", "Several years are pooled.", months, height),
-        _chart("sites", "Beside other sites", "Site", "The paper's 2011 is about half a year.", sites, height),
-    ]
+    pooled = "Several years are pooled." * (len({(date.year, date.month) for date in record.dates}) > len(months))
+    charts = [_chart("months", "Shares by month", "Month", pooled, months, height)]
+    if len(sites) > 1:
+        remark = "" if reason else "The paper's 2011 is about half a year."
+        charts.append(_chart("sites", "Beside other sites", "Site", remark, sites, height))
     if drawn := [chart for chart in charts if chart]:
         blocks.append(Row(blocks=list(drawn)))
-    blocks.append(_table([sites[0], *months, *sites[1:]]))
+    blocks.append(_table([sites[0], *months, *sites[1:]], with_paper=not reason))
     return View(blocks=blocks, origin=origin_of(record, *(other for other, _ in others)))
 
 
@@ -112,18 +114,18 @@ def _chart(name: str, title: str, row_title: str, remark: str, bars: list[_Bar],
     shares = {bar.name: bar.shares_pct for bar in bars if bar.days}
     if not shares:
         return None
-    reading = f"From calm to wild. {remark}"
+    reading = f"From calm to wild. {remark}".strip()
     figure = shares_figure(shares, row_title)
     return Chart(id=name, title=title, reading=reading, method="shares-of-days", figure=figure, height=height)
 
 
-def _table(bars: list[_Bar]) -> Table:
+def _table(bars: list[_Bar], with_paper: bool) -> Table:
     kinds = np.flatnonzero(np.nan_to_num([bar.shares_pct for bar in bars]).any(axis=0))
     columns = [TableColumn(label=f"{words.KIND_LABELS[kind]} (%)", format=".1f") for kind in kinds]
     return Table(
         id="shares",
         title="Shares of days",
-        note="The paper's sites are from Table III of van Haaren, Morjaria and Fthenakis (2014), in whole per cent.",
+        note=_PAPER if with_paper else "",
         columns=[TableColumn(label="Record or month"), TableColumn(label="Days counted"), *columns],
         rows=[[bar.name, bar.days, *(bar.shares_pct[kind] if bar.days else None for kind in kinds)] for bar in bars],
         highlight=0,

@@ -97,7 +97,7 @@ def test_the_text_states_the_rule_and_the_gaps(write, capsys):
     assert main(["check", str(write({"power_kw": values})), "--rated-kw", "10", "--compliance", "99"]) == 0
     text = capsys.readouterr().out
     assert text.startswith("The plant met the required compliance on 1 June 2024: compliance is 99.2 %")
-    assert "at most 10 % of the rating (1.00 kW) in a minute" in text and "8.00 kW in 1 min" in text
+    assert "at most 1.00 kW (10 % of the rating) in a minute" in text and "8.00 kW in 1 min" in text
     assert "may hide violations" in text and "Across 1 gap the export changes by more than the rule allows" in text
 
 

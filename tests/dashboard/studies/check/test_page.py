@@ -7,7 +7,7 @@ import pytest
 
 from dashboard.exports.contents import gather
 from dashboard.exports.sources import data_sources
-from dashboard.shared.page import ANSWER
+from dashboard.shared.page import ANSWER, COVER
 from dashboard.shared.view import Chart, Notice, Table
 from dashboard.studies.check.page import PAGE
 from dashboard.studies.results import build_view
@@ -56,7 +56,7 @@ def notices(study):
     ],
 )
 def test_every_part_can_be_drawn(plant, changes):
-    for part in (ANSWER, *(tab.id for tab in PAGE.tabs)):
+    for part in (ANSWER, COVER, *(tab.id for tab in PAGE.tabs)):
         view = build_view("/check", part, plant.replace(changes))
         assert view.blocks and not re.search(r"\b(nan|inf|None)\b", view.model_dump_json())
         for chart in (block for block in view.flat() if isinstance(block, Chart)):
@@ -102,7 +102,51 @@ def test_missing_time_is_stated(plant):
     assert "1 gap, 30 min in all, about 30 min of it" in notices(plant)
     june = plant.replace({"data.start": "2024-06-01", "data.end": "2024-06-30", "rule.period": "month"})
     assert "from 1 to 3 June 2024" in sentence(june) and "Days without data" in notices(june)
-    assert shown(june, Table, "periods")[0].rows[0][-1] == pytest.approx(100 * (3 * 1440 - 30) / (30 * 1440))
+    assert shown(june, Table, "periods")[0].rows[-1][-1] == pytest.approx(100 * (3 * 1440 - 30) / (30 * 1440))
+
+
+@pytest.mark.parametrize(
+    ("required", "outcome", "caveat"),
+    [
+        # 40 violations in 2,111 counted minutes, and the gap hides 31 more. 98 % of 2,142 allows 42.
+        (96, "met", "may hide violations, but too few to change this verdict."),
+        (98, "met", "may hide violations, and 3 would change this verdict."),
+        (98.13, "missed", "could change this verdict."),
+        (99, "missed", "cannot change this verdict."),
+    ],
+)
+def test_the_verdict_says_whether_the_gaps_could_change_it(plant, required, outcome, caveat):
+    text = sentence(plant.replace({"data.start": "2024-06-01", "rule.compliance_pct": required}))
+    assert text.startswith(f"The plant {outcome}") and text.endswith(f"about 1.4 % of the producing time {caveat}")
+
+
+def test_one_month_is_told_plainly_and_drawn_by_day(plant):
+    june = plant.replace({"data.start": "2024-06-01", "rule.period": "month", "rule.compliance_pct": 98})
+    assert sentence(june) == sentence(june.replace({"rule.period": "record"}))
+    assert shown(june, Chart)[0].title == shown(june, Chart, COVER)[0].title == "Compliance in each day"
+    table = shown(june, Table, "periods")[0]
+    assert [row[0] for row in table.rows] == ["2024-06-01", "2024-06-02", "2024-06-03", "Whole month"]
+    assert "" not in table.rows[0] and table.note.endswith("holds for the whole month, and is met.")
+    facts = dict(shown(june, Table, COVER)[0].rows)
+    assert facts["Plant"] == "10.0 MW AC, measured as POI (MW)" and "1 gap, 30 min" in facts["Coverage"]
+
+
+def test_the_verdict_names_only_days_with_data(tmp_path):
+    times = pd.date_range("2024-05-31", periods=4 * 1440, freq="min", name="time")
+    export = pd.DataFrame({"Export (kW)": np.tile(9 * ARCH - 0.1, 4)}, times)
+    export[times.day != 1].to_csv(tmp_path / "meter.csv")
+    study = Study.from_values({"data.dataset": add_files(tmp_path / "meter.csv"), "plant.rated_kw": 10})
+    study = study.replace({"data.start": "2024-06-01", "rule.period": "day", "rule.compliance_pct": 99})
+    assert "from 2 to 3 June 2024" in sentence(study)
+    assert sentence(study).endswith(
+        "about 33 % of the producing time may hide violations, and 8 would change this verdict."
+    )
+    assert "Counted as zero" not in build_view("/check", "gaps", study).model_dump_json()
+
+
+def test_the_shade_of_an_event_covers_the_move_of_the_output(plant):
+    shade = shown(plant, Chart, "events")[0].figure["layout"]["shapes"][0]
+    assert (shade["x0"][11:16], shade["x1"][11:16]) == ("11:59", "12:00")
 
 
 @pytest.mark.parametrize("text", ["noon", "NaT", "2024-13-45"])
