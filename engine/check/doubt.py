@@ -25,7 +25,7 @@ class GapDoubt:
 def gap_doubt(check: PlantCheck) -> GapDoubt:
     """Return what the verdict would be if the hidden samples counted, with any number of them violating."""
     days, hidden, required = check.found.by_day, check.found.hidden_by_day, check.rule.compliance_pct
-    seen, counted = days[:, UP] + days[:, DOWN], days[:, COUNTED] + hidden
+    seen, counted = (days[:, UP] + days[:, DOWN]).astype(np.float64), days[:, COUNTED] + hidden
     hidden_pct = float(100 * hidden.sum() / max(counted.sum(), 1))
     if required is None or check.passed is None:
         return GapDoubt(hidden_pct)

@@ -160,3 +160,8 @@ def test_a_window_shorter_than_the_step_is_a_notice():
         assert "cannot be judged" not in notices(PAGE.tab(tab).build(own))
         view = PAGE.tab(tab).build(own.replace({"rule.also_limits": "1 MW/s"}))
         assert "cannot be judged" in notices(view) and blocks(view, Table)
+
+
+def test_sites_that_are_not_shown_get_no_chart_and_no_caption():
+    view = PAGE.tab("shares").build(RECORDS["inverters"]())
+    assert [chart.id for chart in blocks(view, Chart)] == ["months"] and "Table III" not in str(view)
