@@ -8,12 +8,13 @@ from pydantic import BaseModel
 
 from engine.runtime.cache import cached
 from engine.series.record import SIGNED, UNITS, Chunk, Record
-from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats, Ints
+from engine.units import NS_PER_DAY, SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats, Ints
 
 SUN_WARNING = "The daylight in the data is centred"  # how that warning starts
+NIGHT_WARNING = "This power runs day and night, which PV output does not."
 
-_DAY_NS = SECONDS_PER_DAY * NS_PER_SECOND
 _PROFILE_BINS = 96
+_DARK = 0.03  # of the mean day's brightest hour
 _LISTED = 10
 _STUCK_SAMPLES = 6
 _MOST_MAP_COLUMNS = 750
@@ -31,6 +32,7 @@ class Quality(BaseModel):
     """A record's quality report. The last four counts are the reader's, and describe the rows of the files.
 
     `noon_h` is the middle of the daylight in the data and `peak_h` its brightest time, in hours of the day in UTC.
+    `never_dark` marks power that should follow the sun, but has no night.
     """
 
     samples: int
@@ -45,6 +47,7 @@ class Quality(BaseModel):
     longest_stuck: list[Stretch]
     noon_h: float | None
     peak_h: float | None
+    never_dark: bool = False
     duplicates: int = 0
     conflicts: int = 0
     missing_codes: int = 0
@@ -129,6 +132,7 @@ def assess(record: Record, role: str | None = None) -> Quality:
         longest_stuck=[_stretch(record, length + 1, start - 1, value) for length, start, value in held],
         noon_h=noon_h,
         peak_h=peak_h,
+        never_dark=sunlit and record.quantity == "power" and _never_dark(*profile),
     )
 
 
@@ -136,7 +140,7 @@ def _by_time_of_day(record: Record, chunk: Chunk, stride: int) -> Floats:
     """Return the sum and the number of a chunk's values for each quarter of an hour of the day in UTC."""
     taken = np.flatnonzero(~np.isnan(chunk.values[::stride])) * stride
     middles = record.start_ns + (chunk.offset + taken) * record.step_ns + record.step_ns // 2
-    bins = middles % _DAY_NS // (_DAY_NS // _PROFILE_BINS)
+    bins = middles % NS_PER_DAY // (NS_PER_DAY // _PROFILE_BINS)
     return np.array([np.bincount(bins, chunk.values[taken], _PROFILE_BINS), np.bincount(bins, minlength=_PROFILE_BINS)])
 
 
@@ -161,6 +165,12 @@ def _daylight(sums: Floats, counts: Floats) -> tuple[float | None, float | None]
     weights = np.clip(means, 0, max(edge, means.max() / 10))
     pull = np.sum(weights * np.exp(2j * np.pi * hours / 24)) / weights.sum()
     return (float(np.angle(pull) / (2 * np.pi) * 24 % 24) if abs(pull) > 0.2 else None), peak_h
+
+
+def _never_dark(sums: Floats, counts: Floats) -> bool:
+    """Return whether the mean day has output in each of its 24 hours."""
+    means = sums.reshape(24, -1).sum(axis=1) / np.maximum(counts.reshape(24, -1).sum(axis=1), 1)
+    return bool(means.min() > _DARK * means.max() > 0)
 
 
 def _covers_daylight(sums: Floats, counts: Floats, days: int, step_s: float) -> bool:
@@ -212,6 +222,8 @@ def quality_notes(record: Record, quality: Quality) -> tuple[list[str], list[str
     warnings: list[str] = []
     remarks: list[str] = []
     unit = UNITS[record.quantity]
+    if quality.never_dark:
+        warnings.append(f"{NIGHT_WARNING} If it is a load, use it as one.")
     if quality.gaps:
         gap, missing = quality.longest_gaps[0], record.length - quality.samples
         which = "1 gap," if quality.gaps == 1 else f"{quality.gaps:,} gaps, the longest"
@@ -254,14 +266,14 @@ def day_map(record: Record) -> DayMap:
     for chunk in record.chunks("Drawing the days"):
         taken: Ints = np.flatnonzero(~np.isnan(chunk.values[::stride])) * stride
         # By their middles, since the hours of some weather files do not start on the hour.
-        clock = (record.times(chunk.offset + taken).tz_localize(None).asi8 + record.step_ns // 2) % _DAY_NS
+        clock = (record.times(chunk.offset + taken).tz_localize(None).asi8 + record.step_ns // 2) % NS_PER_DAY
         days = chunk.first_day + np.searchsorted(chunk.edges, taken, "right") - 1
-        cells = days // days_each * rows + clock * rows // _DAY_NS
+        cells = days // days_each * rows + clock * rows // NS_PER_DAY
         sums += np.bincount(cells, chunk.values[taken], len(sums))
         counts += np.bincount(cells, minlength=len(sums))
     means = np.divide(sums, counts, out=np.full(len(sums), np.nan), where=counts > 0).reshape(len(dates), rows).T
     hours = np.arange(rows) * 24 / rows
-    if rows * record.step_ns == _DAY_NS:  # each row is one sample, so it is drawn just where that lies
+    if rows * record.step_ns == NS_PER_DAY:  # each row is one sample, so it is drawn just where that lies
         half_ns = record.step_ns // 2
-        hours += ((record.time(0).tz_localize(None).value + half_ns) % record.step_ns - half_ns) * 24 / _DAY_NS
+        hours += ((record.time(0).tz_localize(None).value + half_ns) % record.step_ns - half_ns) * 24 / NS_PER_DAY
     return DayMap([date.isoformat() for date in dates], hours, means.copy(), days_each)
