@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import dash
+import flask
 from dash import dcc, html
 
 from dashboard.components.blocks import draw_link
@@ -21,6 +22,7 @@ from dashboard.shell.routes import routes
 from dashboard.shell.start import start_tag
 from dashboard.studies import study_pages
 from dashboard.studies.data import screen as data_screen
+from engine.errors import InputError
 
 Layout = Callable[[dict[str, Any]], Any]  # from the values in the address to a page's components
 
@@ -70,6 +72,7 @@ def create_app() -> dash.Dash:
     methods.register(app)
     for blueprint in (routes, slots.routes, form_state.routes, share_routes, uploads):
         app.server.register_blueprint(blueprint)
+    app.server.register_error_handler(InputError, lambda error: flask.Response(str(error), 400, mimetype="text/plain"))
     app.server.after_request(visitor.remember)
     return app
 

@@ -54,7 +54,6 @@ def guard(server: flask.Flask) -> None:
     checks = [rate_limit.RequestLimit().check, password.Gate().check, _limit_body]
     server.before_request_funcs.setdefault(None, [])[:0] = checks
     server.after_request(_add_headers)
-    server.register_error_handler(InputError, lambda error: flask.Response(str(error), 400, mimetype="text/plain"))
     server.register_error_handler(500, lambda _: flask.Response(_FAULT, 500, mimetype="text/plain"))
 
 

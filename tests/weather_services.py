@@ -91,15 +91,23 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def weather_services():
-    """Point both services at the stand-in. Set its `pvgis` or `power` to a status and a body, or to a function."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server, pytest.MonkeyPatch.context() as patch:
+def stand_in():
+    """Set its `pvgis` or `power` to a status and a body, or to a function. Its `settings` lead both services to it."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.calls, server.pvgis, server.power, server.power_options = [], None, None, {}
         server.url = f"http://127.0.0.1:{server.server_port}"
-        for name in ("SUNRAMP_PVGIS_URL", "SUNRAMP_POWER_URL"):
-            patch.setenv(name, server.url)
+        server.settings = dict.fromkeys(("SUNRAMP_PVGIS_URL", "SUNRAMP_POWER_URL"), server.url)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield server
         finally:
             server.shutdown()
+
+
+@contextmanager
+def weather_services():
+    """Point this process at a `stand_in`."""
+    with stand_in() as server, pytest.MonkeyPatch.context() as patch:
+        for name, url in server.settings.items():
+            patch.setenv(name, url)
+        yield server

@@ -170,4 +170,4 @@ def _grid(table: Table, texts: list[list[str]], numeric: list[bool]) -> dag.AgGr
 
 
 def _text_width_px(texts: list[list[str]], column: int) -> int:
-    return min(max(110, 32 + 7 * max(len(row[column]) for row in texts)), 320)
+    return min(max(110, 32 + 8 * max(len(row[column]) for row in texts)), 320)

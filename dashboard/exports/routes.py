@@ -41,11 +41,6 @@ class _Uploaded(BaseModel):
     asked: str
 
 
-@routes.errorhandler(InputError)
-def _refuse(error: InputError) -> flask.Response:
-    return flask.Response(str(error), 400, mimetype="text/plain")
-
-
 @routes.post("/<any(report, workbook):kind>")
 def export(kind: str) -> flask.Response:
     """Send a report or a workbook if it is ready, or else its progress, after which the browser asks again."""

@@ -22,11 +22,6 @@ _FILES = TypeAdapter(list[incoming.IncomingFile])
 _OPTIONS = TypeAdapter(dict[str, str])
 
 
-@uploads.errorhandler(InputError)
-def _refuse(error: InputError) -> flask.Response:
-    return flask.Response(str(error), 400, mimetype="text/plain")
-
-
 def _body(shape: TypeAdapter[Any]) -> Any:
     try:
         return shape.validate_json(flask.request.stream.read(_MOST_JSON_BYTES))

@@ -9,16 +9,10 @@ from dashboard.serving import in_request
 from dashboard.shared.csv_text import csv_pieces
 from dashboard.shared.paths import ASSETS
 from dashboard.studies import study_pages
-from engine.errors import InputError
 from engine.series import store
 from engine.study.model import Study
 
 routes = flask.Blueprint("routes", __name__)
-
-
-@routes.errorhandler(InputError)
-def _refuse(error: InputError) -> flask.Response:
-    return flask.Response(str(error), 400, mimetype="text/plain")
 
 
 @routes.get("/healthz")

@@ -12,7 +12,7 @@ from engine.check.spans import Spans
 from engine.check.tallies import COUNTED, DOWN, MISSING, QUARTERS, SCORED, UP
 from engine.errors import InputError
 from engine.plant.parameters import Plant
-from engine.plant.power import PLAUSIBLE_PEAK
+from engine.plant.power import fits_rating
 from engine.ramps.compliance import Periods, compliance_pct
 from engine.ramps.rule import Period, RampRule, Terms
 from engine.runtime.lazy import cached_property
@@ -83,7 +83,7 @@ class PlantCheck:
     def rating_fits(self) -> bool:
         """Return whether the export could be that of a plant of this rating."""
         largest_kw = max(self.found.highest_kw, -self.found.lowest_kw)
-        return PLAUSIBLE_PEAK[0] <= largest_kw / self.rated_kw <= PLAUSIBLE_PEAK[1]
+        return fits_rating(largest_kw, self.rated_kw)
 
     @property
     def measured_dates(self) -> tuple[dt.date, dt.date]:

@@ -16,8 +16,10 @@ from engine.series.record import COMPANIONS, Record
 from engine.sky import sun
 from engine.units import STC_IRRADIANCE_W_M2, Floats
 
-# A power record whose peak lies outside these shares of the rating probably belongs to another rating.
-PLAUSIBLE_PEAK = (0.2, 1.6)
+
+def fits_rating(peak_kw: float, rated_kw: float) -> bool:
+    """Return whether a record of power with this peak is likely to come from a plant of this rating."""
+    return 0.2 <= peak_kw / rated_kw <= 1.6
 
 
 @dataclasses.dataclass(frozen=True)
@@ -80,7 +82,7 @@ def _from_power(record: Record, plant: Plant, measured_step_s: float) -> Record:
     elif plant.smoothing == "on":
         power = _noted(power, "Measured power already covers the plant's area, so it is not smoothed.")
     peak_kw = peak_of(record)
-    if peak_kw > 0 and not PLAUSIBLE_PEAK[0] <= peak_kw / plant.rated_kw <= PLAUSIBLE_PEAK[1]:
+    if peak_kw > 0 and not fits_rating(peak_kw, plant.rated_kw):
         power = _noted(
             power,
             f"Check the rated power: the data peaks at {_kw(peak_kw)}, far "

@@ -5,6 +5,7 @@ import pytest
 from tests.browser.planner import Planner, chromium, find_chromium
 from tests.browser.servers import web_server
 from tests.conftest import skip_outside_ci
+from tests.weather_services import stand_in
 
 
 @pytest.fixture(scope="session")
@@ -16,8 +17,14 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(home, browser):
-    with web_server(home) as (url, _):
+def services():
+    with stand_in() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def server(home, browser, services):
+    with web_server(home, **services.settings) as (url, _):
         yield url
 
 

@@ -95,7 +95,7 @@ def test_datasets_are_private_and_can_be_renamed_and_deleted(new_planner, tmp_pa
     link = owner.page.url
     assert "4.00 kWh" in visitor.open(link).sentence
     expect(visitor.page.locator(".datasets")).to_contain_text("None yet")
-    owner.page.once("dialog", lambda dialog: dialog.accept())
+    owner.on("dialog", lambda dialog: dialog.accept())
     owner.changing(owner.page.get_by_role("button", name="Delete").click)
     expect(owner.page.locator(".datasets")).to_contain_text("None yet")
     assert "the example" in owner.sentence and "no longer on this server" in visitor.open(link).text
@@ -116,6 +116,6 @@ def test_a_large_file_goes_up_in_pieces_and_a_cancelled_one_leaves_nothing(new_p
         page.wait_for_timeout(50)
     assert not started.exists()
     page.unroute_all(behavior="ignoreErrors")
-    page.on("request", lambda request: request.method == "PUT" and pieces.append(request.url))
+    planner.on("request", lambda request: request.method == "PUT" and pieces.append(request.url))
     upload(planner, tmp_path / "seconds.csv")
     assert len(pieces) >= 3 and planner.numbers()["Total"] == f"{total:.1f} kWh/m²"

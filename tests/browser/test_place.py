@@ -5,22 +5,13 @@ from playwright.sync_api import expect
 from engine.series.record import Record
 from engine.series.writing import write_record
 from engine.sky.example import example_hours
-from tests.browser.servers import web_server
 from tests.browser.uploading import in_address, upload
-from tests.weather_services import weather_services
 
 DAYS = "data.start=2021-06-01&data.end=2021-06-02"
 
 
-@pytest.fixture
-def site(home):
-    with weather_services() as services, web_server(home) as (url, _):
-        yield services, url
-
-
-def test_a_town_gives_every_answer_in_its_own_time(new_planner, site):
-    services, url = site
-    planner = new_planner(url).open(f"/?{DAYS}")
+def test_a_town_gives_every_answer_in_its_own_time(planner, services):
+    planner.open(f"/?{DAYS}")
     page, step = planner.page, planner.page.locator(".place")
     box, button = page.get_by_label("Town or coordinates"), step.get_by_role("button", name="Get the weather")
     box.fill("Berln")

@@ -68,7 +68,7 @@ def test_an_operator_reads_the_planners_numbers_from_a_link_and_from_a_report(ne
     dialog = share(planner)
     expect(dialog.get_by_role("checkbox", name="Specification")).to_be_disabled()
     dialog.get_by_role("checkbox", name="Trade-offs").click()
-    reader = offline(new_planner(phone=True), saved(planner, "Download report", tmp_path))
+    reader = offline(new_planner(fresh=True, phone=True), saved(planner, "Download report", tmp_path))
     assert (reader.sentence.strip(), reader.numbers()) == (sentence.strip(), numbers)
     assert reader.page.locator("[data-page] > h3").all_inner_texts() == ["Specification", "Trade-offs"]
     assert reader.page.locator("h1").inner_text() == "Battery sizing study"
@@ -87,7 +87,7 @@ def test_an_operator_reads_the_planners_numbers_from_a_link_and_from_a_report(ne
 
 
 def test_the_link_is_copied_without_the_clipboard_api_as_on_plain_http(new_planner):
-    planner = new_planner()
+    planner = new_planner(fresh=True)
     planner.context.add_init_script("delete Navigator.prototype.clipboard")
     planner.open("/methods?v=1&rule.limit=5")
     dialog = share(planner)
@@ -182,7 +182,7 @@ def test_names_and_titles_stay_text_in_pages_charts_and_every_download(new_plann
     dialog.get_by_role("checkbox", name="Methods").click()
     report, workbook = (saved(planner, f"Download {kind}", tmp_path) for kind in ("report", "workbook"))
     assert re.fullmatch(r"1-1-img-[\w-]+-report\.html", report.name)
-    reader = offline(new_planner(), report)
+    reader = offline(new_planner(fresh=True), report)
     assert reader.page.locator("h1").inner_text() == AWKWARD
     assert reader.page.locator(".about").inner_text() == f"Roof\n{AWKWARD}"
     assert reader.page.locator("#the_methods").count()

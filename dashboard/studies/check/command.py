@@ -19,7 +19,7 @@ from dashboard.studies.check.subject import Subject, available_beside
 from engine.check.columns import columns_to_check
 from engine.check.verdict import PlantCheck, check_plant
 from engine.errors import InputError
-from engine.plant.power import PLAUSIBLE_PEAK, peak_of, plant_power
+from engine.plant.power import fits_rating, peak_of, plant_power
 from engine.series.dataset import Dataset
 from engine.series.local_days import with_local_days
 from engine.series.record import Record
@@ -76,7 +76,7 @@ def _subject(args: argparse.Namespace, study: Study, dataset: Dataset) -> tuple[
 def _assumed_rating(record: Record, study: Study) -> tuple[float, str]:
     """Return a rating and the sentence that says so, unless the verdict would hang on a mere guess."""
     rule, rated_kw = study.rule, study.plant.rated_kw
-    if record.quantity != "power" or PLAUSIBLE_PEAK[0] <= (peak_kw := peak_of(record)) / rated_kw <= PLAUSIBLE_PEAK[1]:
+    if record.quantity != "power" or fits_rating(peak_kw := peak_of(record), rated_kw):
         return rated_kw, f"A rated power of {formats.power(rated_kw)} is assumed."
     if rule.unit == "pct" or any(each.unit == "%" for each in rule.further()):
         raise InputError(

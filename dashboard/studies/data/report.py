@@ -23,7 +23,7 @@ from dashboard.studies.data.figures import day_heat_map
 from dashboard.studies.data.subjects import Subject, chosen_part, subjects
 from dashboard.studies.data.wording import column_kind, labelled_notes, period_words
 from engine.errors import InputError
-from engine.plant.power import PLAUSIBLE_PEAK, plant_power
+from engine.plant.power import fits_rating, plant_power
 from engine.reading.notes import listed
 from engine.series.dataset import Column
 from engine.series.quality import SUN_WARNING, Stretch, assess, day_map
@@ -73,11 +73,7 @@ def _summary(subject: Subject, study: Study) -> list[Block]:
     blocks += [Row(blocks=[*_next_steps(subject, study)]), _numbers(subject)]
     blocks += [Notice(text=warning, level="warning") for warning in subject.warnings[:_SHOWN_WARNINGS]]
     rated_kw = study.plant.rated_kw
-    if (
-        record.quantity == "power"
-        and not subject.is_load
-        and not PLAUSIBLE_PEAK[0] <= quality.peak / rated_kw <= PLAUSIBLE_PEAK[1]
-    ):
+    if record.quantity == "power" and not subject.is_load and not fits_rating(quality.peak, rated_kw):
         text = f"The data peaks at {formats.power(quality.peak)}, but the plant is rated {formats.power(rated_kw)}."
         blocks.append(
             Notice(text=f"{text} Ramp limits in % refer to the rating: enter yours under Rated power.", level="warning")

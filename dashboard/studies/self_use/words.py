@@ -9,7 +9,7 @@ from dashboard.shared import formats
 from dashboard.shared.coarse import coarse_notice
 from dashboard.shared.view import Link, Notice
 from engine.money import Prices
-from engine.plant.power import PLAUSIBLE_PEAK
+from engine.plant.power import fits_rating
 from engine.ramps.rule import RampRule
 from engine.reading.notes import listed
 from engine.self_use.case import Case
@@ -55,7 +55,7 @@ def night_caution(pv: Record) -> Notice | None:
 def rating_caution(case: Case) -> Notice | None:
     """Return a warning if measured power does not fit the rated power, on which sizes, limits and prices rest."""
     peak_kw, rated_kw = case.coverage.peak_kw, case.premises.rated_kw
-    if PLAUSIBLE_PEAK[0] <= peak_kw / rated_kw <= PLAUSIBLE_PEAK[1]:
+    if fits_rating(peak_kw, rated_kw):
         return None
     return Notice(
         title="Check the rated power",
@@ -249,7 +249,7 @@ def _few_days(case: Case) -> Notice | None:
 def _load_detail(case: Case) -> Notice | None:
     if case.measured_load is None:
         text = "A standard profile averages many sites. It lacks one site's peaks, and so overstates self-consumption."
-        upload = Link(label="Upload a meter export", path="/data")
+        upload = Link(label="Upload a meter export", path="/data", changes={"for": "load"})
         return None if case.options.profile == "steady" else Notice(text=text, links=[upload])
     step_s = case.measured_load.step_s
     averaged = (

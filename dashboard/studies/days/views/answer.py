@@ -13,7 +13,7 @@ from dashboard.studies.days.figures.classes import calendar_figure, day_figure
 from dashboard.studies.days.views.common import COUNT_INCOMPLETE, classified, coarse_warning
 from engine.days.classes import CLEAR, INCOMPLETE, NO_DATA, OVERCAST, DayClasses
 from engine.days.daylight import clear_sky
-from engine.plant.power import PLAUSIBLE_PEAK, peak_of
+from engine.plant.power import fits_rating, peak_of
 from engine.series.record import Record
 from engine.series.resample import minute_means
 from engine.study.model import Study
@@ -99,7 +99,7 @@ def _warnings(study: Study, record: Record, classes: DayClasses) -> list[Block]:
             blocks.append(Notice(text=f"The shares leave out {lack} (hatched).", links=[COUNT_INCOMPLETE]))
     if record.quantity == "power":
         peak_kw, rated_kw = peak_of(record), study.plant.rated_kw
-        if peak_kw >= 0.1 and not PLAUSIBLE_PEAK[0] <= peak_kw / rated_kw <= PLAUSIBLE_PEAK[1]:
+        if peak_kw >= 0.1 and not fits_rating(peak_kw, rated_kw):
             text = f"The data peaks at {formats.power(peak_kw)}, but DARR is taken over {formats.power(rated_kw)}."
             link = Link(
                 label="Use the peak as the rating", changes={"plant.rated_kw": f"{float(f'{peak_kw:.3g}'):.10g}"}

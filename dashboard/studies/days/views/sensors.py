@@ -16,7 +16,7 @@ from engine.days.network import Network, Sensor, network_of
 from engine.days.parameters import CORNERS
 from engine.days.shells import Shells, inverter_shells
 from engine.errors import InputError, Remedy
-from engine.plant.power import PLAUSIBLE_PEAK, peak_of
+from engine.plant.power import fits_rating, peak_of
 from engine.series import store
 from engine.series.record import Record
 from engine.study.data_choice import EXAMPLE
@@ -166,7 +166,7 @@ def _rating_warning(meter: Sensor | None) -> list[Block]:
     if meter is None:
         return []
     peak_kw = peak_of(meter.record)
-    if PLAUSIBLE_PEAK[0] <= peak_kw / meter.full_scale <= PLAUSIBLE_PEAK[1]:
+    if fits_rating(peak_kw, meter.full_scale):
         return []
     text = (
         f"{meter.name} peaks at {formats.power(peak_kw)}, but is taken over a rated {formats.power(meter.full_scale)}."

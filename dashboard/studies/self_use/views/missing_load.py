@@ -51,6 +51,6 @@ def _offer(study: Study) -> View:
     changes: dict[str, str | None] = {"use.profile": "business", "use.yearly_kwh": as_text(min(yearly_kwh, 1e11))}
     links = [
         Link(label=f"Try a business of {kw_words(yearly_kwh)}h a year", changes=changes, path="/self-consumption"),
-        Link(label="Upload a meter export", path="/data"),
+        Link(label="Upload a meter export", path="/data", changes={"for": "load"}),
     ]
     return View(blocks=[Sentence(text=text, strong=[verdict]), Row(blocks=[*links])], origin=None)
