@@ -27,6 +27,15 @@
     if (start.sides.includes(sides.map((name) => params.get(name)).join(" "))) sides.forEach((name) => params.delete(name));
   }
 
+  // A preset replaces another preset's tariff and currency, but not the planner's own.
+  function sparingOwn(changes) {
+    if (!("plant.rated_kw" in changes)) return changes;
+    const now = current();
+    const isOwn = ({ names, ofPresets }) => !ofPresets.some((texts) => names.every((name, n) => now.get(name) === texts[n]));
+    const spared = start.own.filter(isOwn).flatMap((group) => group.names);
+    return Object.fromEntries(Object.entries(changes).filter(([name]) => !spared.includes(name)));
+  }
+
   // The address after some changes, where null restores a default.
   function addressWith(changes, path) {
     const [pathname, anchor] = (path || location.pathname).split("#");
@@ -34,7 +43,7 @@
     if (pathname !== location.pathname) {
       [...params.keys()].filter((name) => !name.includes(".") && name !== "v").forEach((name) => params.delete(name));
     }
-    for (const [name, text] of Object.entries(changes)) text === null ? params.delete(name) : params.set(name, text);
+    for (const [name, text] of Object.entries(sparingOwn(changes))) text === null ? params.delete(name) : params.set(name, text);
     // A column and a period belong to the dataset that they were chosen for.
     if ("data.dataset" in changes && changes["data.dataset"] !== current().get("data.dataset")) {
       ["data.column", "data.start", "data.end"].filter((name) => !(name in changes)).forEach((n) => params.delete(n));

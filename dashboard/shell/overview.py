@@ -6,12 +6,13 @@ from typing import Any
 import dash
 from dash import Input, Output, html
 
-from dashboard.components.blocks import draw_link, origin_line
+from dashboard.components.blocks import draw_block, draw_link, origin_line
 from dashboard.components.form import field
 from dashboard.components.slot import slot
 from dashboard.shared import formats
 from dashboard.shared.origin import origin_of
 from dashboard.shared.page import ANSWER, Page
+from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.view import Link, Origin
 from dashboard.shell import place
 from dashboard.shell.start import preset_row
@@ -22,9 +23,10 @@ from engine.study.inputs import study_record
 from engine.study.model import Study
 
 _UPLOAD = Link(label="Upload a file", path="/data")
+_RULE = ["rule.limit", "rule.compliance_pct", "rule.period"]
 _STEPS = (
-    ("Describe your plant", "plant.rated_kw", Link(label="Tilt and size", path="/data")),
-    ("Set the operator's limit", "rule.limit", Link(label="Find the battery", path="/sizing")),
+    ("Describe your plant", ["plant.rated_kw"], Link(label="Tilt and size", path="/data")),
+    ("Set the operator's rule", _RULE, Link(label="Find the battery", path="/sizing"), "rule"),
 )
 
 
@@ -34,13 +36,15 @@ def layout(query: Mapping[str, Any]) -> html.Div:
         "Clouds make solar power jump, and grid operators limit those ramps. Three steps make these answers your own."
     )
 
-    def step(title: str, name: str, link: Link, kind: str = "") -> html.Li:
-        return html.Li([html.H2(title), field(name, query), draw_link(link)], className=f"card {kind}")
+    def step(title: str, names: list[str], link: Link, kind: str = "") -> html.Li:
+        return html.Li(
+            [html.H2(title), *(field(name, query) for name in names), draw_link(link)], className=f"card {kind}"
+        )
 
     if offline():
-        steps = [step("Bring your data", "data.dataset", _UPLOAD)]
+        steps = [step("Bring your data", ["data.dataset"], _UPLOAD)]
     else:
-        steps = [place.step(), step("Or bring your data", "data.dataset", _UPLOAD, "instead")]
+        steps = [place.step(), step("Or bring your data", ["data.dataset"], _UPLOAD, "instead")]
     steps += [step(*each) for each in _STEPS]
     parts = [
         html.Div([html.H1("Your study at a glance"), html.P(intro)], className="heading"),
@@ -68,7 +72,7 @@ def register(app: dash.Dash) -> None:
     app.callback(Output("study-summary", "children"), Input("address", "data"))(_summary)
 
 
-def _summary(query: str | None) -> html.P | None:
+def _summary(query: str | None) -> list[Any] | None:
     try:
         study = Study.from_query(query or "")
         data = origin_of(study_record(study))
@@ -78,4 +82,5 @@ def _summary(query: str | None) -> html.P | None:
     fixed = study.plant.mounting == "fixed" and study.plant.tilt_deg is not None
     tilt = f", tilted {study.plant.tilt_deg:g}°" if fixed else ""
     plant = f"A plant of {formats.power(study.plant.rated_kw)} on {east_west} m × {north_south} m{tilt}."
-    return origin_line(Origin(text=f"{plant} {data.text}", synthetic=data.synthetic))
+    line, warning = origin_line(Origin(text=f"{plant} {data.text}", synthetic=data.synthetic)), roof_prices(study)
+    return [line, draw_block(warning)] if warning else [line]

@@ -11,16 +11,24 @@ from engine.study.model import Study
 from engine.study.presets import PRESETS, START
 
 _IN_ORDER = ("home", "commercial", "utility", "published")
+_TARIFF = [
+    *(f"use.{side}_{name}" for side in ("import", "export") for name in ("price", "periods")),
+    *("use.standing_charge", "use.demand_charge", "use.price_rise_pct"),
+]
 
 
 def start_tag() -> str:
-    """Return the tag that tells `assets/address.js` what an empty address opens, and which sizes come from presets."""
+    """Return the tag that tells `assets/address.js` what an empty address opens, and which values come from presets."""
     plants = [Study.from_values(preset.values).plant for preset in PRESETS.values()]
     told = {
         "query": Study.from_values(PRESETS[START].values).to_query(),
         "ratedKw": f"{Study().plant.rated_kw:g}",
         "dcRatios": [plant.dc_kw / plant.rated_kw for plant in plants if plant.dc_kw],
         "sides": [f"{plant.east_west_m:g} {plant.north_south_m:g}" for plant in plants if plant.east_west_m],
+        "own": [
+            {"names": names, "ofPresets": [[preset.values.get(name) for name in names] for preset in PRESETS.values()]}
+            for names in (_TARIFF, ["prices.currency"])
+        ],
     }
     return f'<meta name="sunramp-start" content="{escape(json.dumps(told))}">'
 

@@ -1,5 +1,6 @@
 """Compliance: the share of counted samples that keep the rule, over a record and in each of its periods."""
 
+import calendar
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +19,11 @@ def compliance_pct(violations: Any, counted: Any) -> Any:
     """
     whole = np.maximum(counted, violations)
     return 100 * (whole - violations) / np.where(whole > 0, whole, np.nan)[()]
+
+
+def days_in(start: dt.date, period: Period) -> int:
+    """Return the length of the week or month from `start` on the calendar, and otherwise one day."""
+    return {"week": 7, "month": calendar.monthrange(start.year, start.month)[1]}.get(period, 1)
 
 
 @dataclass(frozen=True)

@@ -53,12 +53,10 @@ class Sizing:
 
     @cached_property
     def lowest_vlcoe(self) -> Curve:
-        """Return the curve if no compliance were required, under the controller that was chosen."""
+        """Return the curve if no compliance were required."""
         if not self.curve.compliance_required:
             return self.curve
-        return search(
-            self.asked.changed(rule={"compliance_pct": None}, battery={"controller": self.case.battery.controller})
-        )[0]
+        return search(self.asked.changed(rule={"compliance_pct": None}))[0]
 
     @property
     def options(self) -> list[Option]:

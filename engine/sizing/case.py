@@ -94,7 +94,8 @@ class Option:
 class Case:
     """All that a sizing depends on. `power` is the plant's available power in kW.
 
-    An `estimate` runs only a sample of the days, which then stand for all.
+    An `estimate` runs only a sample of the days, which then stand for all. Unless the rule names a measure, violations
+    are counted step to step, or `as_compliance` counts them.
     """
 
     power: Record
@@ -104,6 +105,7 @@ class Case:
     prices: Prices
     options: SizingOptions
     estimate: bool = False
+    as_compliance: bool = False
 
     def __post_init__(self) -> None:
         if self.power.quantity != "power":
@@ -181,9 +183,14 @@ class Case:
         return self.rule.terms(self.rated_kw)
 
     @property
+    def count_measure(self) -> Measure:
+        """Return the method by which violations are counted."""
+        return self.measure if self.as_compliance else self.rule.measure or "step"
+
+    @property
     def count_terms(self) -> Terms:
-        """Return the terms by which violations are counted: step to step, unless the rule names a measure."""
-        return dataclasses.replace(self.terms, measure=self.rule.measure or "step")
+        """Return the terms by which violations are counted."""
+        return dataclasses.replace(self.terms, measure=self.count_measure)
 
     @property
     def limits(self) -> StepLimits:
@@ -291,7 +298,8 @@ class Case:
         """Return the figures for each day's totals."""
         to_year, definition, totals = self.coverage.to_year, self.options.definition, days.summed()
         worst = self.periods.worst(days.violations, days["counted"], self.terms.sample_s(self.power.step_s))
-        parts, counts = self.costs(totals, battery, to_year), "measured" if self.rule.measure else "steps"
+        parts = self.costs(totals, battery, to_year)
+        counts = "measured" if self.count_measure == self.measure else "steps"
         cycles = _cycles(totals, battery) * to_year if battery else 0.0
         return Option(
             strategy=strategy,

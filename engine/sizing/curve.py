@@ -16,7 +16,8 @@ class Curve:
     """Batteries in order of capacity, under the controller and at the C-rate that `case` has settled.
 
     `cheapest` has the lowest VLCOE, and is None where that is not defined. `compliant` has the lowest lifetime cost of
-    those that reach the required compliance, if one is required and reached.
+    those that reach the required compliance, if one is required and reached. `runner_up` is another controller's best,
+    if that is cheaper to buy and nearly as good. `sampled_runner_up` names one that only a sample of days has run.
     """
 
     batteries: list[Option]
@@ -24,6 +25,8 @@ class Curve:
     compliant: Option | None
     compliance_required: bool
     case: Case = field(repr=False)
+    runner_up: Option | None = None
+    sampled_runner_up: str | None = None
 
     @property
     def optimum(self) -> Option | None:

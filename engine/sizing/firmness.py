@@ -60,13 +60,13 @@ def repriced(sizing: Sizing, name: str, value: float) -> Sizing:
 
 
 def tornado(sizing: Sizing) -> list[Swing]:
-    """Return each price's swing of the VLCOE, widest first."""
-    swings = []
+    """Return each price's swing of the cost that ranks the options, widest first."""
+    swings, cost = [], sizing.case.cost
     for name, values in swung_values(sizing.case).items():
         low, high = (repriced(sizing, name, value).optimum for value in values)
-        if low and high and abs(high.vlcoe - low.vlcoe) > 0:
+        if low and high and abs(cost(high) - cost(low)) > 0:
             swings.append(Swing(name, *values, low, high))
-    return sorted(swings, key=lambda swing: -abs(swing.high.vlcoe - swing.low.vlcoe))
+    return sorted(swings, key=lambda swing: -abs(cost(swing.high) - cost(swing.low)))
 
 
 def resample_days(sizing: Sizing, seed: int = 0) -> Interval | None:

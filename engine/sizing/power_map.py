@@ -23,6 +23,13 @@ class PowerMap:
     cells: list[list[Option | None]]
     curve: Curve
 
+    @property
+    def only_cause(self) -> str | None:
+        """Return "power" or "energy" if nothing else ever runs out on this map."""
+        options = [option for row in self.cells for option in row if option]
+        energy, power = any(o.ran_out_of_energy for o in options), any(o.ran_out_of_power for o in options)
+        return None if energy == power else "energy" if energy else "power"
+
 
 def power_map(case: Case) -> PowerMap:
     """Return the map for a case, whose power limit is its upper end."""

@@ -4,6 +4,7 @@ A long record is searched on a sample of its days. The whole record then runs on
 in doubt, and more only if the best lies at their edge.
 """
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Generator, Hashable, Sequence
@@ -21,6 +22,8 @@ from engine.sizing.narrowing import Narrowing, Point, Tried
 # A controller stays in the race while what it adds to the cost of the plant alone is within this share of the best's:
 # on the sample, and once its own best is roughly known.
 _IN_DOUBT, _STILL_IN_DOUBT = 0.15, 0.1
+# A runner-up costs at most this share more than the best.
+_CLOSE = 0.03
 
 Plan = dict[Narrowing, list[Point]]
 # A search yields the batteries that it wants simulated, and is sent their totals.
@@ -88,8 +91,8 @@ class _Search:
         """Yield rounds of batteries until the best is found, and the curve through it."""
         # A page asks for one estimate up to three times: to see whether it is needed, to show it, and to confirm it.
         case = self.case
-        asked = (self.record_key, case.rated_kw, case.rule, case.battery, case.prices, case.options, self._horizon_s)
-        remembered = _lines_of(*asked) if case.estimate else {}
+        asked = (case.rated_kw, case.rule, case.battery, case.prices, case.options, case.count_measure)
+        remembered = _lines_of(self.record_key, *asked, self._horizon_s) if case.estimate else {}
         for each in self.narrowings:
             each.lines = remembered.get(each.controller, {})
         plan, for_drawing = ({}, {}) if remembered else self._opening()
@@ -109,7 +112,16 @@ class _Search:
         }
         options |= {size: tried.option for size, tried in winner.lines[rate].items()}
         settled = {"controller": winner.controller, "max_c_rate": winner.c_rate(rate)}
-        return curve_of(self.case.changed(battery=settled, options={"size_power": False}), list(options.values()))
+        curve = curve_of(self.case.changed(battery=settled, options={"size_power": False}), list(options.values()))
+        sampled = self.guide._runner_up() if self.guide else None
+        never_run = [each.controller for each in self.narrowings if not each.lines]
+        named = sampled.controller if sampled and sampled.controller in never_run else None
+        return dataclasses.replace(curve, runner_up=self._runner_up(), sampled_runner_up=named)
+
+    def _runner_up(self) -> Option | None:
+        found = sorted((best[1] for each in self.narrowings if (best := each.best())), key=lambda tried: tried.cost)
+        close = (each.option for each in found[1:] if each.cost <= found[0].cost * (1 + _CLOSE))
+        return next((each for each in close if each.battery_price < found[0].option.battery_price), None)
 
     def _opening(self) -> tuple[Plan, Plan]:
         if self.guide is None:

@@ -18,6 +18,7 @@ _MOUNTING = (
     "plant.ground_cover_pct",
 )
 _COSTS = ("prices.pv_per_kw", "prices.battery_", "prices.upkeep", "prices.discount", "prices.degradation")
+_MAIN_PRICES = ("pv_per_kw", "battery_per_kwh")
 _OWN_COSTS = ("use.pv_fixed", "use.inverter_")
 _REAL_CELLS = {
     "battery.max_c_rate": "2",
@@ -116,8 +117,23 @@ PRESETS = {
 # What an empty address opens.
 START = "commercial"
 
+_TIMES_TOO_LARGE, UTILITY_FROM_KW = 10, 5000
+
+
+def outgrown_roof_kw(study: Study) -> float | None:
+    """Return the rating of a far smaller preset, if the study still has its prices of PV and battery capacity."""
+    for own in (Study.from_values(preset.values) for preset in PRESETS.values()):
+        same = all(getattr(own.prices, name) == getattr(study.prices, name) for name in _MAIN_PRICES)
+        if (
+            same
+            and own.plant.rated_kw < UTILITY_FROM_KW
+            and study.plant.rated_kw >= _TIMES_TOO_LARGE * own.plant.rated_kw
+        ):
+            return own.plant.rated_kw
+    return None
+
 
 def has_illustrative_prices(prices: Prices) -> bool:
     """Return whether the price of PV or of battery capacity is still that of a preset with no source."""
-    own = {"prices.pv_per_kw": prices.pv_per_kw, "prices.battery_per_kwh": prices.battery_per_kwh}
+    own = {f"prices.{name}": getattr(prices, name) for name in _MAIN_PRICES}
     return any(float(p.values[name]) == own[name] for p in PRESETS.values() for name in own if name in p.values)

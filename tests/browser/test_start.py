@@ -22,8 +22,10 @@ def test_the_version_alone_is_still_the_published_case_and_stays_in_the_address(
     assert planner.page.url.endswith("/worst-case?v=1")
 
 
-def test_the_overview_offers_each_preset_and_keeps_the_planners_rule(planner):
-    planner.open("/?data.start=2021-07-12&data.end=2021-07-13&rule.limit=8").follow("50 MW plant")
+def test_the_overview_offers_each_preset_and_keeps_the_planners_rule_and_tariff(planner):
+    planner.open("/?data.start=2021-07-12&data.end=2021-07-13&rule.limit=8&use.import_price=0.3&prices.currency=CHF")
+    planner.follow("50 MW plant")
+    assert (values(planner)["use.import_price"], values(planner)["prices.currency"]) == ("0.3", "CHF")
     assert "At 8 %/min on this 50.0 MW plant" in planner.sentence and "pays best" not in planner.text
     assert planner.page.get_by_role("group", name="Presets").get_by_role("link").count() == len(PRESETS)
     assert "Fitted to your optima" in planner.follow("Optimal-capacity polynomial").text

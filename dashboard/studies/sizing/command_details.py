@@ -57,6 +57,7 @@ def _beside(sizing: Sizing) -> Detail:
         and {"used_pct": 100 * bound.used_share, "faster_cells": bound.faster and bound.faster.row()},
     }
     texts = [
+        headline.runner_up(sizing),
         headline.what_binds(sizing, bound),
         headline.also_complies(sizing),
         sure and headline.certainty(sizing, sure),
@@ -133,10 +134,11 @@ def _firmness(sizing: Sizing) -> Detail:
         and {"confidence_pct": CONFIDENCE_PCT, "battery_kwh": interval.capacity_kwh, "vlcoe": interval.vlcoe},
     }
     moved = "; ".join(
-        f"{case.prices.parameter(s.name).label} {formats.number(s.low.vlcoe)} to {formats.number(s.high.vlcoe)}"
+        f"{case.prices.parameter(s.name).label} "
+        f"{formats.number(case.cost(s.low))} to {formats.number(case.cost(s.high))}"
         for s in swings
     )
-    text = f"VLCOE with each price {SWING * 100:g} % lower and higher: {moved or 'not defined'}. "
+    text = f"{words.ranked_by(case)} with each price {SWING * 100:g} % lower and higher: {moved or 'not defined'}. "
     return Detail(as_json, text + words.interval(case, interval))
 
 

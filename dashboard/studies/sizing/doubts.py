@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from dashboard.shared import formats
 from dashboard.studies.sizing import words
+from engine.sizing.alternatives import SHORT_DAYS
 from engine.sizing.answer import Sizing
 from engine.sizing.case import Case
 from engine.sizing.doubts import PENALTY, Doubt, Spread, bought_kwh
@@ -65,9 +66,25 @@ def battery(sizing: Sizing) -> str:
     return ("at least " if sizing.at_edge or sizing.optimum is None else "") + formats.energy(bought_kwh(sizing))
 
 
+def sizes(spread: Spread) -> str:
+    """Return the capacities at both ends of a doubt, in one unit."""
+    each = list(dict.fromkeys(map(battery, spread.answers)))
+    are_plain = len(each) == 2 and each == list(map(formats.energy, spread.kwh))
+    return formats.energy_range(*spread.kwh) if are_plain else " to ".join(each)
+
+
 def effect(spread: Spread) -> str:
-    """Return what a doubt does, such as "Cloud speed, 5 to 20 m/s: 7.30 MWh to 12.1 MWh"."""
-    return f"{label(spread.doubt)}, {ends(spread.doubt)}: {' to '.join(dict.fromkeys(map(battery, spread.answers)))}"
+    """Return what a doubt does, such as "Cloud speed, 5 to 20 m/s: 7.30 to 12.1 MWh"."""
+    return f"{label(spread.doubt)}, {ends(spread.doubt)}: {sizes(spread)}"
+
+
+def short_record(case: Case) -> str:
+    """Return the doubt of a record that lacks some seasons, under a rule by which the worst weather sets the size."""
+    required, days = case.rule.compliance_pct, case.coverage.days
+    if required is None or days >= SHORT_DAYS or (required < 100 and case.rule.period == "record"):
+        return ""
+    worst = "fall" if required == 100 else case.rule.period
+    return f"Only {formats.plural(days, 'day')} of data: a year's worst {worst} may need a far larger battery."
 
 
 def cloud_range(answers: Mapping[Variability, Sizing], step_s: float) -> str:

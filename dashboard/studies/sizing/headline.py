@@ -6,6 +6,7 @@ import math
 from dashboard.shared import formats
 from dashboard.shared.rule import method, period_name
 from dashboard.studies.sizing import words
+from dashboard.studies.sizing.part_periods import part_periods
 from dashboard.studies.sizing.words import DOING, size, vlcoe
 from engine.ramps.rule import Period
 from engine.sizing.alternatives import PowerBound
@@ -49,6 +50,7 @@ def _bought(sizing: Sizing, best: Option) -> str:
 
 def _purchase(sizing: Sizing, best: Option) -> str:
     cost, life, kept = words.price(sizing.case, best), words.life(sizing.case, best), _kept(sizing, best)
+    cost += " to buy" * sizing.curve.compliance_required
     if math.isnan(best.life_years):
         return f"It costs {cost}{f' and {kept}' if kept else ''}."
     return f"It costs {cost}, {life}, and {kept}." if kept else f"It costs {cost} and {life}."
@@ -66,10 +68,14 @@ def _worst_periods(sizing: Sizing, option: Option) -> str:
     worst: dict[Period, tuple[dt.date, float]] = {"month": month} if month else {}
     if option.worst_period:
         worst[case.rule.period] = option.worst_period, option.worst_period_pct
-    named = [
-        f"{words.compliance(case, share)} in its worst {period}, {period_name(start, period).removeprefix('the week ')}"
-        for period, (start, share) in worst.items()
-    ]
+    named = []
+    for period, (start, share) in worst.items():
+        held = part_periods(case, period).get(start) if period == case.rule.period else None
+        named.append(
+            f"{words.compliance(case, share)} in its worst {period}, "
+            + period_name(start, period).removeprefix("the week ")
+            + (f", with only {formats.plural(held, 'day')} of data" if held else "")
+        )
     return f" ({'; '.join(named)})" if named and option.compliance_pct < 100 else ""
 
 
@@ -94,7 +100,8 @@ def _compliance_headline(sizing: Sizing, setting: str) -> tuple[str, list[str]]:
         text = f"{setting}, no battery tried reaches {target}. The largest, {size(largest)}, gives {reached}."
         return f"{text} {words.what_ran_out(largest)}", ["no battery tried reaches"]
     edge = " It is the smallest tried, so a smaller one may do." if best is sizing.curve.batteries[0] else ""
-    text = f"{setting}, the cheapest battery that reaches {target} is {_bought(sizing, best)}."
+    least = "price" if math.isnan(best.lcoe) else "lifetime cost"
+    text = f"{setting}, the battery of lowest {least} that reaches {target} is {_bought(sizing, best)}."
     return f"{text} {_purchase(sizing, best)}{edge}", [size(best), words.price(case, best)]
 
 
@@ -124,6 +131,24 @@ def also_complies(sizing: Sizing) -> str:
     return (
         f"With no battery, {DOING[other.strategy]} complies too, but the energy that it throws away makes it dearer "
         f"over the project: {vlcoe(case, other.lcoe)} against {vlcoe(case, best.lcoe)}."
+    )
+
+
+def runner_up(sizing: Sizing) -> str:
+    """Return another controller's battery that is cheaper to buy and nearly as good, if the search met one."""
+    case, best, other = sizing.case, sizing.optimum, sizing.curve.runner_up
+    if best is None or not sizing.needs_battery:
+        return ""
+    if other is None:
+        name = sizing.curve.sampled_runner_up
+        said = (
+            f"On a sample of days, the {name} controller's battery costs less to buy and little more over the project."
+        )
+        return said if name else ""
+    kept = f" It {_kept(sizing, other)}." if sizing.curve.compliance_required else ""
+    return (
+        f"The {other.controller} controller takes {size(other)} for {words.price(case, other)}, but "
+        f"{formats.percent(100 * (case.cost(other) / case.cost(best) - 1))} more over the project.{kept}"
     )
 
 

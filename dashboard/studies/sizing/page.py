@@ -11,6 +11,7 @@ _OPEN = (
     "plant.rated_kw",
     "rule.limit",
     "rule.compliance_pct",
+    "rule.period",
     "battery.max_c_rate",
     "battery.controller",
     "prices.battery_per_kwh",
@@ -20,7 +21,7 @@ _INSPECTED = "sizing.inspect_kwh"
 PAGE = Page(
     path="/sizing",
     title="Battery sizing",
-    question="Which battery meets the limit at the lowest violation levelised cost of electricity (VLCOE)?",
+    question="Which battery, run how, keeps the operator's rule at least cost?",
     inputs=[
         Inputs("", _OPEN),
         section_inputs("Operator's rule", "rule", *_OPEN, "rule.source"),

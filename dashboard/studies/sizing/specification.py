@@ -38,6 +38,10 @@ def specification(sizing: Sizing) -> list[tuple[str, str]]:
     cycles, month = best.cycles_per_year, sizing.worst_month(best)
     ageing = f"the shorter of {kind.calendar_years:g} years and {formats.count(kind.cycle_life)} full cycles"
     kept = f"{words.compliance(case, best.compliance_pct)} ({method(case.rule)})"
+    worst = {"month": month[1]} if month else {}
+    if best.worst_period and case.rule.period != "record":
+        worst[case.rule.period] = best.worst_period_pct
+    kept += "".join(f"; worst {period} {words.compliance(case, share)}" for period, share in worst.items())
     return [
         ("Plant", f"{formats.power(case.rated_kw)} of PV at the grid connection"),
         ("Rule", rule_text(case.rule, case.rated_kw)),
@@ -52,7 +56,7 @@ def specification(sizing: Sizing) -> list[tuple[str, str]]:
         ("Full cycles a year", formats.number(cycles)),
         ("Throughput a year", f"{formats.energy(cycles * best.battery_kwh)} drawn from the cells"),
         ("Expected life", f"{formats.number(best.life_years)} years: {ageing if kind.ageing else 'a fixed schedule'}"),
-        ("Simulated compliance", kept + (f"; worst month {words.compliance(case, month[1])}" if month else "")),
+        ("Simulated compliance", kept),
         ("Controller", f"{CONTROLLERS[battery.controller].label}. {DOES[battery.controller]}"),
         ("Control law", _law(battery, case.power.step_s)),
         ("Constants", _constants(battery, case.power.step_s)),

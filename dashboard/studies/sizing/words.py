@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from dashboard.shared import formats
-from dashboard.shared.rule import compliance_text, rule_brief
+from dashboard.shared.rule import compliance_text, method, rule_brief
 from engine.ramps.strategies import STRATEGIES
 from engine.sizing.alternatives import SHORT_DAYS
 from engine.sizing.answer import PUBLISHED_PRICE_UP_TO_KWH, Sizing
@@ -67,6 +67,21 @@ def compliance(case: Case, value_pct: float) -> str:
     return compliance_text(value_pct, case.rule.compliance_pct)
 
 
+def compliances(case: Case, option: Option) -> dict[str, str]:
+    """Return an option's compliance by its heading: over the record, and in the worst period if the rule has any."""
+    if case.rule.period == "record":
+        return {"Compliance": compliance(case, option.compliance_pct)}
+    return {
+        "Overall compliance": compliance(case, option.compliance_pct),
+        f"Worst {case.rule.period}": compliance(case, option.worst_period_pct if option.worst_period else math.nan),
+    }
+
+
+def counted_by(case: Case) -> str:
+    """Return the name of the method by which violations are counted."""
+    return method(case.rule, case.count_measure)
+
+
 def price(case: Case, option: Option) -> str:
     """Return what a battery costs, installed."""
     return formats.money(option.battery_price, case.prices.currency)
@@ -78,9 +93,9 @@ def life(case: Case, option: Option) -> str:
     return f"{'lasts' if case.battery.ageing else 'is replaced after'} {years} year{'s' * (years != '1')}"
 
 
-def ranked_by(case: Case) -> str:
+def ranked_by(case: Case, *, capital: bool = True) -> str:
     """Return the name of the cost that options are ranked by."""
-    return "VLCOE" if case.rule.compliance_pct is None else "Lifetime cost"
+    return "VLCOE" if case.rule.compliance_pct is None else "Lifetime cost" if capital else "lifetime cost"
 
 
 def penalty(case: Case, option: Option) -> str:
@@ -118,10 +133,11 @@ def interval(case: Case, found: Interval | None) -> str:
     """Return what resampling the days showed."""
     if found is None:
         return "It takes two days or more, and a VLCOE, to show how much the answer depends on the days."
+    costs = f", and their VLCOE from {' to '.join(vlcoe(case, end) for end in found.vlcoe)}"
     return (
         f"Drawing the record's {formats.plural(case.coverage.days, 'day')} again {formats.count(RESAMPLES)} times, "
-        f"{CONFIDENCE_PCT} % of the optima lie from {formats.energy_range(*found.capacity_kwh)}, "
-        f"and their VLCOE from {' to '.join(vlcoe(case, end) for end in found.vlcoe)}. "
+        f"{CONFIDENCE_PCT} % of the optima lie from {formats.energy_range(*found.capacity_kwh)}"
+        f"{costs * (case.rule.compliance_pct is None)}. "
         "Weather that the record does not hold is not in that interval."
     )
 
@@ -161,6 +177,14 @@ def caveats(sizing: Sizing) -> list[str]:
         and "The preset's prices are illustrative and have no source: enter quotes.",
         sizing.beyond_published_price
         and f"The paper quotes its battery price for 0 to {PUBLISHED_PRICE_UP_TO_KWH:g} kWh only: enter your own.",
+    ]
+    return [*(text for text in found if text), *simulation_caveats(sizing)]
+
+
+def simulation_caveats(sizing: Sizing) -> list[str]:
+    """Return those of the caveats that are not about prices."""
+    case = sizing.case
+    found = [
         case.power.step_s != 1
         and case.options.definition == "published"
         and f"The published definition depends on the step, here {formats.duration(case.power.step_s)}: "

@@ -79,7 +79,11 @@ def cost_curve(sizing: Sizing, others: Mapping[str, Curve]) -> Figure:
     points = [(each.battery_kwh, case.cost(each)) for own in curves.values() for each in own.batteries]
     best = [case.cost(each.optimum or min(each.batteries, key=case.cost)) for each in curves.values()]
     levels = {name: case.cost(sizing.baselines[name]) for name in _LEVELS}
-    (bottom, top), span_kwh = _frame(points, best, [level for level in levels.values() if not math.isnan(level)])
+    known = [level for level in levels.values() if not math.isnan(level)]
+    ceiling = _VALLEY * max(best)
+    if curve.compliance_required:  # there is no valley: cost only rises, so the best stands halfway up
+        ceiling = min(ceiling, max(2 * max(best) - min(best + known), 1.01 * max(best)))
+    (bottom, top), span_kwh = _frame(points, best, known, ceiling)
     for strategy, (colour, dash) in _LEVELS.items():
         option = sizing.baselines[strategy]
         if bottom <= levels[strategy] <= top:
@@ -113,14 +117,12 @@ def _with_its_best(case: Case, name: str, curve: Curve, colour: str, own: bool) 
 
 
 def _frame(
-    points: list[tuple[float, float]], best: list[float], levels: list[float]
+    points: list[tuple[float, float]], best: list[float], levels: list[float], ceiling: float
 ) -> tuple[tuple[float, float], tuple[float, float]]:
     """Return the costs and the capacities in view: the valley, and the levels that would not flatten it."""
     points = sorted(point for point in points if not math.isnan(point[1]))
     lowest, highest = min(cost for _, cost in points), max(cost for _, cost in points)
-    top = max(
-        min(highest, _VALLEY * max(best)), *(level for level in [*levels, 0] if level < _FAR * max(best)), max(best)
-    )
+    top = max(min(highest, ceiling), *(level for level in [*levels, 0] if level < _FAR * max(best)), max(best))
     bottom = min([lowest, *levels])
     inside = [n for n, (_, cost) in enumerate(points) if cost <= top]
     # One point beyond each end lets the curve run out of the frame.
@@ -172,7 +174,7 @@ def violation_cost(sizing: Sizing) -> Figure:
 
 
 def cost_parts(sizing: Sizing, options: Sequence[Option]) -> Figure:
-    """Return each option's VLCOE as a stack of its parts."""
+    """Return the cost that ranks each option as a stack of its parts."""
     parts = {
         "pv": ("PV plant", colours.AVAILABLE),
         "upkeep": ("Upkeep", colours.REFERENCE),
@@ -180,11 +182,16 @@ def cost_parts(sizing: Sizing, options: Sequence[Option]) -> Figure:
         "replacements": ("Replacements", colours.faded(colours.BATTERY, 0.45)),
         "penalties": ("Penalties", colours.VIOLATION),
     }
+    if sizing.curve.compliance_required:
+        del parts["penalties"]
     names = [words.name(option) for option in options]
     traces = [
         figures.bars(label, [getattr(option.cost_parts, part) for option in options], names, colour, orientation="h")
         for part, (label, colour) in parts.items()
     ]
     return figures.figure(
-        traces, vlcoe_axis(sizing.case), figures.axis("", autorange="reversed", dtick=1), barmode="relative"
+        traces,
+        vlcoe_axis(sizing.case, words.ranked_by(sizing.case)),
+        figures.axis("", autorange="reversed", dtick=1),
+        barmode="relative",
     )

@@ -159,8 +159,10 @@ def outputs(case: Case, free: Trace, by_controller: Mapping[ControllerName, tupl
         return figures.line(name, times, (trace.delivered_kw[drawn] / scale.divisor).round(6), colour, dash, width)
 
     traces = [series("Available", case.power, free, colours.AVAILABLE, "solid", 1)]
-    traces += [
-        series(CONTROLLERS[name].label, *own, *_CONTROLLER_STYLES[name], 1.8) for name, own in by_controller.items()
-    ]
+    for name, own in by_controller.items():
+        if len(by_controller) == 1:
+            traces.append(series("Plant output", *own, colours.DELIVERED, "solid", 1.8))
+        else:
+            traces.append(series(CONTROLLERS[name].label, *own, *_CONTROLLER_STYLES[name], 1.8))
     y = figures.axis(f"Power ({scale.unit})", rangemode="tozero", hoverformat=".4~r")
     return figures.figure(traces, figures.axis("Local time", type="date", hoverformat="%H:%M:%S"), y, hovermode="x")

@@ -22,6 +22,11 @@ from engine.sizing.power_map import PowerMap
 from engine.units import Floats
 
 
+def has_bars(case: Case) -> bool:
+    """Return whether the search at each limit shows which capacities are within 1 % of the lowest VLCOE."""
+    return case.rule.compliance_pct is None and not (case.is_long or case.options.size_power)
+
+
 def optimum_by_limit(case: Case, fit: LimitFit, published: list[float]) -> Figure:
     """Return the optima, the polynomial through them, and the published one."""
     scale, (low, high) = capacity_scale(case), PUBLISHED_TRUSTED_PCT_MIN
@@ -37,7 +42,7 @@ def optimum_by_limit(case: Case, fit: LimitFit, published: list[float]) -> Figur
         best,
         colours.BATTERY,
         text=[words.demands(case, option) for option, _ in found.values()],
-        error_y={**bars, "visible": case.rule.compliance_pct is None and not (case.is_long or case.options.size_power)},
+        error_y={**bars, "visible": has_bars(case)},
     )
 
     def drawn(
@@ -78,9 +83,9 @@ def _map(grid: PowerMap, best: Option | None, value: Callable[[Option], float], 
         at = [best.battery_kwh / energy.divisor], [best.battery_kw / power.divisor]
         traces.append(figures.points(f"Optimum: {words.size(best)}", *at, "#FFFFFF", "diamond", 13))
         traces[-1]["marker"]["line"] = {"color": "#000000", "width": 1.5}
-    x = capacity_axis(grid.curve.case, grid.capacities_kwh[0] / 1.06, grid.capacities_kwh[-1] * 1.06) | {
-        "showgrid": False
-    }
+    filled = ~np.isnan(np.array(cells["z"], float)).all(axis=0)
+    low_kwh = min(grid.capacities_kwh[filled.argmax()], best.battery_kwh if best else math.inf)
+    x = capacity_axis(grid.curve.case, low_kwh / 1.1, grid.capacities_kwh[-1] * 1.06) | {"showgrid": False}
     return figures.figure(traces, x, figures.axis(f"Battery power ({power.unit})", showgrid=False), showlegend=True)
 
 
@@ -151,8 +156,9 @@ def by_period(case: Case, period: Period, compliance_pct: Mapping[str, Floats]) 
 
 
 def cycles(per_year: Floats) -> Figure:
-    """Return the cycles in each band of depth."""
-    bands = [f"{low}–{high}" for low, high in itertools.pairwise(DEPTH_EDGES_PCT)]
+    """Return the cycles in each band of depth, up to the deepest that has any."""
+    per_year = per_year[: max(np.trim_zeros(per_year, "b").size, 1)]
+    bands = [f"{low}–{high}" for low, high in itertools.pairwise(DEPTH_EDGES_PCT[: per_year.size + 1])]
     labels = {
         "text": [formats.short(float(f"{n:.3g}")) for n in per_year],
         "textposition": "outside",

@@ -17,7 +17,10 @@ def battery_tornado(sizing: Sizing, spreads: Sequence[Spread]) -> Figure:
     now_kwh = bought_kwh(sizing)
     most_kwh = max(now_kwh, *(max(each.kwh) for each in spreads)) or sizing.chosen.battery_kwh
     scale = formats.scale(most_kwh, "Wh")
-    names = [f"{doubts.label(each.doubt)}<br>{figures.plain(doubts.ends(each.doubt))}" for each in spreads]
+    names = [
+        "<br>".join([doubts.label(each.doubt), figures.plain(doubts.ends(each.doubt)), doubts.sizes(each)])
+        for each in spreads
+    ]
     traces = []
     for end, (label, colour) in enumerate((("Lower end", colours.DELIVERED), ("Upper end", colours.AVAILABLE))):
         sizes, texts = [each.kwh[end] for each in spreads], [doubts.battery(each.answers[end]) for each in spreads]
@@ -25,17 +28,16 @@ def battery_tornado(sizing: Sizing, spreads: Sequence[Spread]) -> Figure:
         reach = [(now_kwh - kwh) / scale.divisor for kwh in sizes]
         bars = {"array": [max(by, 0) for by in reach], "arrayminus": [max(-by, 0) for by in reach]}
         trace = figures.points(label, [kwh / scale.divisor for kwh in sizes], names, colour, size=11)
-        sides = ["middle left" if each.kwh[end] < each.kwh[1 - end] else "middle right" for each in spreads]
-        trace |= {"mode": "markers+text", "text": texts, "textposition": sides, "hoverinfo": "text+y"}
+        trace |= {"text": texts, "hoverinfo": "text+name", "cliponaxis": False}
         traces.append(trace | {"error_x": bars | {"width": 0, "thickness": 11, "color": colour}})
     now, most = now_kwh / scale.divisor, most_kwh / scale.divisor
     line = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1, "line": {"color": colours.BATTERY}}
-    x = figures.axis(f"Battery to buy ({scale.unit})", range=[-0.17 * most, 1.17 * most])
+    x = figures.axis(f"Battery to buy ({scale.unit})", range=[0, 1.05 * most])
     return figures.figure(traces, x, figures.axis("", range=[len(names) - 0.5, -0.5], showgrid=False), shapes=[line])
 
 
 def price_tornado(case: Case, swings: Sequence[Swing], best: Option) -> Figure:
-    """Return how far each price moves the optimum's VLCOE."""
+    """Return how far each price moves the optimum's cost."""
     names = [f"{case.prices.parameter(swing.name).label}<br>{_capacities_at(swing)}" for swing in swings]
     sides = (
         ("Price lower", colours.DELIVERED, [(swing.low_value, swing.low) for swing in swings]),
@@ -44,17 +46,19 @@ def price_tornado(case: Case, swings: Sequence[Swing], best: Option) -> Figure:
     traces = [
         figures.bars(
             label,
-            [100 * (option.vlcoe / best.vlcoe - 1) for _, option in ends],
+            [100 * (case.cost(option) / case.cost(best) - 1) for _, option in ends],
             names,
             colour,
             orientation="h",
-            hovertext=[figures.plain(f"At {formats.short(value)}: {words.vlcoe(case, o.vlcoe)}") for value, o in ends],
+            hovertext=[
+                figures.plain(f"At {formats.short(value)}: {words.vlcoe(case, case.cost(o))}") for value, o in ends
+            ],
             hoverinfo="text",
         )
         for label, colour, ends in sides
     ]
     reach = 1.1 * max((abs(change) for trace in traces for change in trace["x"]), default=1)
-    x = figures.axis("Change in VLCOE (%)", range=[-reach, reach])
+    x = figures.axis(f"Change in {words.ranked_by(case, capital=False)} (%)", range=[-reach, reach])
     return figures.figure(traces, x, figures.axis("", autorange="reversed"), barmode="overlay")
 
 

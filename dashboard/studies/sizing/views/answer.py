@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 
 from dashboard.shared import formats
+from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.rule import method, period_name, rule_notice
 from dashboard.shared.view import Block, Chart, KeyNumber, KeyNumbers, Link, Notice, Sentence, View
 from dashboard.studies.sizing import doubts, headline, words
 from dashboard.studies.sizing.figures import capacity as figures
 from dashboard.studies.sizing.hidden_ramps import hidden_ramps
+from dashboard.studies.sizing.part_periods import part_decides
 from dashboard.studies.sizing.views.definitions import TO_ORDINARY
 from dashboard.studies.sizing.views.pin import comparison, pin_links, pinned_sizing
 from dashboard.studies.sizing.views.shared import by_variability, case_of, sized, view_of
@@ -22,10 +24,9 @@ from engine.sizing.polynomial import curves_at_limits
 from engine.study.data_choice import EXAMPLE
 from engine.study.inputs import generates_seconds, study_source
 from engine.study.model import Study
-from engine.study.presets import PRESETS
 
-_TIMES_TOO_LARGE, _UTILITY_FROM_KW = 10, 5000
-_OF_SIZING = ("battery.", "prices.", "sizing.definition", "sizing.size_power")
+_ALL_DAYS = Link(label="Use all days", changes={"data.start": None, "data.end": None})
+_CONTROLLERS = Link(label="Compare controllers", changes={"tab": "controllers"})
 _NEVER_BREAK = Link(label="Size for no violation", changes={"rule.compliance_pct": "100"})
 _EACH_MONTH = Link(label="Require it in each month", changes={"rule.period": "month"})
 _HOW_FIRM = Link(label="See all doubts", changes={"tab": "firmness"})
@@ -66,19 +67,21 @@ def _view(
     """What is added later stands below the chart, or in a line that is kept for it, so that nothing moves."""
     case, (text, strong) = sizing.case, headline.headline(sizing)
     checks = [Notice(text=note, level="warning") for note in case.power.notes if note.startswith("Check")]
-    firm = Notice(title="Largest doubt:", text=doubt, links=[_HOW_FIRM]) if _has_answer(sizing) else None
+    firm = _largest_doubt(study, sizing, doubt) if _has_answer(sizing) else None
     first_screen = (
         [_numbers(sizing), _ideal_cells(sizing), firm, _chart(sizing, others or {})] if case.coverage.highest_kw else []
     )
-    caveats = " ".join(words.caveats(sizing))
+    caveats, cheaper = " ".join(words.caveats(sizing)), headline.runner_up(sizing)
     return view_of(
         sizing,
         *checks,
         Sentence(text=text, strong=strong),
         *hidden_ramps(case, study_source(study)),
-        _rooftop_prices(study),
+        roof_prices(study),
         *first_screen,
+        part_decides(sizing),
         _short_month(sizing),
+        Notice(title="Cheaper to buy", text=cheaper, links=[_CONTROLLERS]) if cheaper else None,
         rule_notice(case.rule, case.rated_kw),
         *beside,
         Notice(text=caveats) if caveats else None,
@@ -86,23 +89,11 @@ def _view(
     )
 
 
-def _rooftop_prices(study: Study) -> Notice | None:
-    """Return a warning if the prices are still those of a preset for a far smaller plant."""
-    rated_kw = study.plant.rated_kw
-    name = "utility" if rated_kw >= _UTILITY_FROM_KW else "commercial"
-    presets = (Study.from_values(preset.values) for preset in PRESETS.values())
-    own = next((each for each in presets if (each.prices, each.battery) == (study.prices, study.battery)), None)
-    if own is None or rated_kw < _TIMES_TOO_LARGE * own.plant.rated_kw or own.plant.rated_kw >= _UTILITY_FROM_KW:
-        return None
-    changes = {key: text for key, text in PRESETS[name].changes().items() if key.startswith(_OF_SIZING)}
-    ideal = study.battery.max_c_rate is None
-    return Notice(
-        title=f"These are the prices{' and ideal cells' * ideal} of a {formats.short(own.plant.rated_kw)} kW roof",
-        text=f"For a plant of {formats.power(rated_kw)} they give "
-        + ("a battery that is far too small." if ideal else "costs that are too high."),
-        level="warning",
-        links=[Link(label=f"Use {'real cells and ' * ideal}{name} prices", changes=changes)],
-    )
+def _largest_doubt(study: Study, sizing: Sizing, of_inputs: str) -> Notice:
+    if not (short := doubts.short_record(sizing.case)):
+        return Notice(title="Largest doubt:", text=of_inputs, links=[_HOW_FIRM])
+    links = [_ALL_DAYS] * bool(study.data.start or study.data.end)
+    return Notice(title="Largest doubt:", text=f"{short} {of_inputs}", links=[*links, _HOW_FIRM])
 
 
 def _has_answer(sizing: Sizing) -> bool:
@@ -177,10 +168,13 @@ def _numbers(sizing: Sizing) -> KeyNumbers:
         uncontrolled = words.vlcoe(case, sizing.baselines["none"].vlcoe)
         items.append(("VLCOE", words.vlcoe(case, best.vlcoe), f"{uncontrolled} with no control"))
     worst_pct = formats.percent(100 * best.worst_minute_kw / case.rated_kw)
-    items += [
-        ("Worst one-minute ramp left", worst_pct, f"of rated power, or {formats.power(best.worst_minute_kw)}"),
-        ("Compliance", words.compliance(case, best.compliance_pct), method(case.rule)),
-    ]
+    items.append(("Worst one-minute ramp left", worst_pct, f"of rated power, or {formats.power(best.worst_minute_kw)}"))
+    overall = words.compliance(case, best.compliance_pct)
+    if best.worst_period and case.rule.period != "record":
+        worst = words.compliance(case, best.worst_period_pct)
+        items.append((f"Compliance, worst {case.rule.period}", worst, f"{overall} overall"))
+    else:
+        items.append(("Compliance", overall, method(case.rule)))
     return KeyNumbers(items=[KeyNumber(label=label, value=value, note=note) for label, value, note in items])
 
 
@@ -201,12 +195,16 @@ def _chart(sizing: Sizing, others: dict[str, Curve]) -> Chart:
         title, figure = "Violations against battery capacity", figures.violation_count(sizing)
         reading = "Violations that remain in this record with each battery."
     else:
-        title, figure = f"{words.ranked_by(sizing.case)} against battery capacity", figures.cost_curve(sizing, others)
-        reading = (
-            "Lower is cheaper. The level lines need no battery; a perfect forecast is a bound that nobody can buy."
-        )
+        case, figure = sizing.case, figures.cost_curve(sizing, others)
         if sizing.curve.compliance_required:
-            reading = (
-                "Lower is cheaper: this is VLCOE without its penalties. Only the solid part of the curve complies."
-            )
+            title, reading = "Lifetime cost", "Lower is cheaper. Only the solid part of the curve complies."
+        else:
+            title = "Violation levelised cost of electricity (VLCOE)"
+            reading = "Lower is cheaper. Level lines need no battery; nobody can buy a perfect forecast."
+        title += " against battery capacity"
+        top = figure["layout"]["yaxis"]["range"][1]
+        above = [each for each in sizing.baselines.values() if case.cost(each) > top]
+        if above:
+            named = (f"{words.name(each).lower()} {formats.number(case.cost(each))}" for each in above)
+            reading += f" Off the scale: {', '.join(named)}."
     return Chart(id="vlcoe", title=title, reading=reading, method="vlcoe", figure=figure, height=380)

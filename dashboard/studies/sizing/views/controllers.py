@@ -28,17 +28,14 @@ def side_by_side(study: Study) -> View:
     case = case_of(study.replace({"battery.controller": None})) if _has_finer_steps(study) else sizing.asked
     with progress.part(0.2, 0.8):
         curves = by_controller(case)
-    currency, names = case.prices.currency, list(curves)
-    columns = [
-        ("Controller", ""), ("Best battery", ""), ("Price", ""), (f"Lifetime cost ({currency}/kWh)", ".4f"),
-        (f"VLCOE ({currency}/kWh)", ".4f"), ("Curtailed (%)", ".2f"), ("Compliance", ""), ("Worst minute (%)", ".1f"),
-    ]  # fmt: skip
+    names, rows = list(curves), [_row(name, curve) for name, curve in curves.items()]
+    columns = list(max(rows, key=len))
     left_out = [CONTROLLERS[name].label for name in names if name not in contenders(case.rule, case.rated_kw)]
     table = Table(
         id="controllers",
         title="The best battery under each controller",
         columns=[TableColumn(label=label, format=code) for label, code in columns],
-        rows=[_row(name, curve) for name, curve in curves.items()],
+        rows=[[row.get(column) for column in columns] for row in rows],
         highlight=names.index(sizing.chosen.controller or "standard"),
         note=f"{words.ranked_by(case)} decides. Compliance: {method(case.rule)}."
         + (f" Not in the search for the best under this rule: {', '.join(left_out)}." if left_out else ""),
@@ -59,21 +56,23 @@ def _has_finer_steps(study: Study) -> bool:
     return study.battery.controller == "epri" and study_power(study).step_s <= min(60, study.rule.window_s)
 
 
-def _row(name: ControllerName, curve: Curve) -> list[Cell]:
-    case, best, label = curve.case, curve.optimum, CONTROLLERS[name].label
+def _row(name: ControllerName, curve: Curve) -> dict[tuple[str, str], Cell]:
+    """Return a controller's cells, by their column's heading and format."""
+    case, best, unit = curve.case, curve.optimum, f"{curve.case.prices.currency}/kWh"
+    row: dict[tuple[str, str], Cell] = {("Controller", ""): CONTROLLERS[name].label}
     if best is None:
-        return [label, "none complies" if curve.compliance_required else "not defined", *[None] * 6]
-    of_blocks = name == "epri"  # its steps are blocks, so these two would not compare with the others'
-    return [
-        label,
-        words.size(best) + " (edge of the range)" * curve.at_edge,
-        words.price(case, best),
-        best.lcoe,
-        None if of_blocks else best.vlcoe,
-        best.curtailed_pct,
-        words.compliance(case, best.compliance_pct),
-        None if of_blocks else 100 * best.worst_minute_kw / case.rated_kw,
-    ]
+        return row | {("Capacity", ""): "none complies" if curve.compliance_required else "not defined"}
+    of_blocks = name == "epri"  # its steps are blocks, so VLCOE and worst minute would not compare with the others'
+    row["Capacity", ""] = formats.energy(best.battery_kwh) + " (edge of the range)" * curve.at_edge
+    row["Power", ""] = formats.power(best.battery_kw)
+    row["Price", ""] = words.price(case, best)
+    row[f"Lifetime cost ({unit})", ".4f"] = best.lcoe
+    if not curve.compliance_required:
+        row[f"VLCOE ({unit})", ".4f"] = None if of_blocks else best.vlcoe
+    row["Curtailed (%)", ".2f"] = best.curtailed_pct
+    row |= {(label, ""): text for label, text in words.compliances(case, best).items()}
+    row["Worst minute (%)", ".1f"] = None if of_blocks else 100 * best.worst_minute_kw / case.rated_kw
+    return row
 
 
 def cloudy_hour(case: Case, curves: dict[ControllerName, Curve]) -> Chart | None:

@@ -3,10 +3,12 @@
 import numpy as np
 
 from dashboard.shared import formats
+from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.rule import method, period_name, rule_text
 from dashboard.shared.view import Cell, Notice, Sentence, Table, TableColumn, View
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.headline import headline
+from dashboard.studies.sizing.part_periods import part_periods
 from dashboard.studies.sizing.specification import DOES
 from dashboard.studies.sizing.views import answer
 from dashboard.studies.sizing.views.controllers import cloudy_hour
@@ -14,7 +16,9 @@ from dashboard.studies.sizing.views.shared import period_compliance, sized, view
 from engine.ramps.compliance import Periods
 from engine.ramps.rule import Period
 from engine.sizing.answer import Sizing
+from engine.sizing.controllers import CONTROLLERS, ControllerName
 from engine.study.model import Study
+from engine.study.presets import has_illustrative_prices
 
 _MOST_PERIODS = 12
 
@@ -23,16 +27,20 @@ def first_page(study: Study) -> View:
     """Return plant, rule, recommendation, compliance by period, one chart, and what it all rests on."""
     sizing, whole = sized(study), answer.answer(study)
     case, best, (text, strong) = sizing.case, sizing.recommended, headline(sizing)
-    notices = [block for block in whole.flat() if isinstance(block, Notice)]
+    to_the_planner = roof_prices(study)
+    notices = [block for block in whole.flat() if isinstance(block, Notice) and block != to_the_planner]
     doubts = [f"{each.lead} {each.text}".strip() for each in notices if each.level != "info" or "doubt" in each.title]
+    doubts += words.simulation_caveats(sizing)
+    if has_illustrative_prices(case.prices) or sizing.beyond_published_price or to_the_planner:
+        doubts.append("The prices are illustrative.")
     east_west, north_south = map(formats.number, study.plant.sides_m())
     site = case.power.site and f", at {case.power.site.latitude:.2f}°, {case.power.site.longitude:.2f}°"
     rows: list[list[Cell]] = [
         ["Plant", f"{formats.power(case.rated_kw)} AC, taken as {east_west} m × {north_south} m{site or ''}"],
         ["Rule", rule_text(case.rule, case.rated_kw)],
         ["Recommended", f"{words.size(best)}: {words.demands(case, best)}" if best.battery else words.name(best)],
-        ["Run how", DOES[best.controller] if best.controller else "By the inverters alone."],
-        ["Mind", " ".join([*doubts, *words.caveats(sizing)]) or "Nothing beyond the data named below."],
+        ["Control", _control(best.controller) if best.controller else "By the inverters alone."],
+        ["Uncertainty", " ".join(doubts) or "None beyond the data named below."],
     ]
     if not (sizing.optimum or sizing.better_without_battery):
         rows[2:4] = []
@@ -50,6 +58,10 @@ def first_page(study: Study) -> View:
     return view_of(sizing, Sentence(text=text, strong=strong), facts, _by_period(sizing), chart)
 
 
+def _control(name: ControllerName) -> str:
+    return f"The {CONTROLLERS[name].label} controller {DOES[name][0].lower()}{DOES[name][1:]}"
+
+
 def _by_period(sizing: Sizing) -> Table | None:
     case = sizing.case
     period: Period = (
@@ -64,9 +76,16 @@ def _by_period(sizing: Sizing) -> Table | None:
     note = f"By {method(case.rule)}. The worst is {period_name(periods.starts[judged[own[judged].argmin()]], period)}."
     if (required := case.rule.compliance_pct) is not None:
         note += f" {np.count_nonzero(own[judged] >= required)} of {judged.size} reach {required:g} %."
+    parts = part_periods(case, period)
+    if partial := sum(periods.starts[n] in parts for n in judged):
+        note += f" The record holds {partial} of the {formats.plural(judged.size, period)} only in part."
     which = f"each {period}" if shown.size == judged.size else f"the {shown.size} worst {period}s"
     starts = [periods.starts[n] for n in shown]
     labels = [f"{start:%b %y}" if period == "month" else f"{start.day} {start:%b}" for start in starts]
+    labels = [
+        label + (f" ({formats.plural(parts[start], 'day')})" if start in parts else "")
+        for label, start in zip(labels, starts, strict=True)
+    ]
     return Table(
         id="decision-periods",
         title=f"Compliance (%) in {which}",

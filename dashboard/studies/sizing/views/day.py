@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from dashboard.shared import formats
-from dashboard.shared.rule import method
 from dashboard.shared.view import Block, Chart, Figure, KeyNumber, KeyNumbers, Link, Notice, Row, View
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import day as figures
@@ -57,10 +56,12 @@ def one_day(study: Study) -> View:
     links = Row(blocks=steps + [Link(label="Worst day", changes={"sizing.day": None})] * bool(study.sizing.day))
     if np.isnan(day.trace.available_kw).all():
         return view_of(day.sizing, Notice(text=f"The record holds no values on {title}."), links)
+    by_steps = case.count_measure == "step"
     chart = Chart(
         id="day",
         title=f"{title}{'' if study.sizing.day else ', the worst day'}: {words.name(day.option)}",
-        reading="Drag to zoom in, down to single steps; double-click to zoom out. Shading marks violations.",
+        reading="Drag to zoom in, down to single steps; double-click to zoom out. Shading marks violations"
+        + ("." if by_steps else f" by {words.counted_by(case)}; the ramp drawn is that of each step."),
         method="battery-controller",
         figure=figures.day(case, day.control, day.trace),
         height=640 if day.option.battery else 440,
@@ -70,7 +71,8 @@ def one_day(study: Study) -> View:
     histogram = Chart(
         id="day-ramps",
         title="The day's ramps",
-        reading="Steps with power, by their ramp rate. Step to step, whatever lies outside the limits is a violation.",
+        reading="Steps with power, by their ramp rate. "
+        + ("Whatever lies outside the limits is a violation." if by_steps else "A steep step alone is no violation."),
         method="violation-energy",
         figure=figures.ramp_histogram(case, day.trace),
         height=300,
@@ -93,7 +95,7 @@ def _numbers(day: _Day) -> KeyNumbers:
             KeyNumber(label="Available this day", value=formats.energy(np.nansum(trace.available_kw) * step_h)),
             KeyNumber(label="Delivered this day", value=formats.energy(np.nansum(trace.delivered_kw) * step_h)),
             KeyNumber(label="Curtailed this day", value=formats.energy(curtailed_kwh)),
-            KeyNumber(label=f"Violations, {method(case.rule, 'step')}", value=formats.count(ups + downs), note=cause),
+            KeyNumber(label=f"Violations, {words.counted_by(case)}", value=formats.count(ups + downs), note=cause),
         ]
     )
 
@@ -102,8 +104,9 @@ def _whole_record(day: _Day) -> Notice | None:
     case, option = day.sizing.case, day.option
     if option.battery is None:
         return None
+    cost = words.vlcoe(case, option.vlcoe if case.rule.compliance_pct is None else option.lcoe)
     return Notice(
-        text=f"Over the whole record, {words.size(option)} gives a VLCOE of {words.vlcoe(case, option.vlcoe)} "
+        text=f"Over the whole record, {words.size(option)} gives a {words.ranked_by(case, capital=False)} of {cost} "
         f"({words.demands(case, option)}). {words.what_ran_out(option)}"
     )
 

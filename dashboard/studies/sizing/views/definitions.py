@@ -9,7 +9,7 @@ from dashboard.studies.sizing.views.shared import priced, view_of
 from engine.runtime import progress
 from engine.sizing.case import ORDINARY_C_RATE, ORDINARY_ROUND_TRIP_PCT, Case
 from engine.sizing.curve import Curve
-from engine.sizing.polynomial import published_polynomial
+from engine.sizing.polynomial import PUBLISHED_TRUSTED_PCT_MIN, published_polynomial
 from engine.sizing.search import search
 from engine.study.model import Study
 
@@ -42,7 +42,9 @@ _WHY = (
 def why_answers_differ(study: Study) -> View:
     """Return the battery of lowest VLCOE for ideal and real cells by each definition, and the paper's own figure."""
     sizing = priced(study, 0.2)
-    asked = sizing.asked.changed(rule={"compliance_pct": None}, battery={"controller": sizing.case.battery.controller})
+    with progress.part(0.2, 0.4):
+        controller = sizing.lowest_vlcoe.case.battery.controller
+    asked = sizing.asked.changed(rule={"compliance_pct": None}, battery={"controller": controller})
     is_ideal = asked.battery.max_c_rate is None
     ideal = asked if is_ideal else asked.changed(battery=_IDEAL, options={"size_power": False})
     real = asked.with_ordinary_cells() if is_ideal else asked
@@ -52,11 +54,14 @@ def why_answers_differ(study: Study) -> View:
         for name, case in cells.items()
         for way in ("published", "balancing")
     ]
-    with progress.part(0.2, 1):
+    with progress.part(0.4, 1):
         curves = search(*(case for _, case in cases), drawn=False)
     rows = [_row(name, case, curve) for (name, case), curve in zip(cases, curves, strict=True)]
     limit_pct_min = 100 * 60 * min(asked.terms.up_kw_s, asked.terms.down_kw_s) / asked.rated_kw
     papers = formats.energy(float(np.polyval(published_polynomial(asked.rated_kw), limit_pct_min)))
+    low, high = PUBLISHED_TRUSTED_PCT_MIN
+    if not low <= round(limit_pct_min, 9) <= high:
+        papers += f" (doubtful outside {low:g} to {high:g} %/min)"
     rows.append(["The paper's own figure, scaled", "Published", papers, "its site, its prices, ideal cells", None])
     labels = ("Cells", "Definition", "Best battery", "What it has to do")
     table = Table(
@@ -70,7 +75,7 @@ def why_answers_differ(study: Study) -> View:
         highlight=None
         if sizing.curve.compliance_required
         else 2 * (not is_ideal) + (asked.options.definition == "balancing"),
-        note="No compliance is required here.",
+        note=f"All under the {controller} controller. No compliance is required here.",
     )
     return view_of(sizing, table, Row(blocks=[TO_ORDINARY]) if is_ideal else None, *_WHY)
 

@@ -64,7 +64,8 @@ def _polynomials(study: Study, case: Case) -> View:
     chart = Chart(
         id="optimum-by-limit",
         title="Optimal capacity against the ramp limit",
-        reading="Each point is a full search at that limit. A bar spans the capacities within 1 % of the lowest VLCOE.",
+        reading="Each point is a full search at that limit."
+        + " A bar spans the capacities within 1 % of the lowest VLCOE." * figures.has_bars(case),
         method="optimal-capacity",
         figure=figures.optimum_by_limit(case, fit, published),
     )
@@ -95,6 +96,10 @@ def power_and_energy(study: Study) -> View:
         figure=figures.vlcoe_map(grid, None if curve.at_edge else best),
         height=400,
     )
+    if only := grid.only_cause:
+        return view_of(
+            sizing, Text(text=f"{text} Wherever a battery on the map falls short, its {only} runs out."), cost
+        )
     cause = Chart(
         id="power-causes",
         title="What runs out",
@@ -111,11 +116,11 @@ def compliance(study: Study) -> View:
     sizing = sized(study)
     case, measured = sizing.case, method(sizing.case.rule)
     without = ", ".join(
-        f"{words.name(option).lower()} {formats.number(option.compliance_pct, 5)} %"
+        f"{words.name(option).lower()} {words.compliance(case, option.compliance_pct)}"
         for option in sizing.baselines.values()
         if option.strategy != "perfect"
     )
-    text = f"Compliance is the share of producing time within the limit, measured here by {measured}: {without}."
+    text = f"Compliance is the share of producing time within the limit, by {measured}. Overall: {without}."
     if case.measure == "step":
         text += " Step to step, a cliff counts as one bad step, so almost any battery looks compliant."
     chart = Chart(
@@ -207,7 +212,10 @@ def forecast(study: Study) -> View:
     case, battery = sizing.case, sizing.lowest_vlcoe.cheapest or sizing.chosen
     with progress.part(0.15, 1):
         found = foresight(sizing)
-    rival = f"the best battery ({words.size(battery)}, {words.vlcoe(case, battery.vlcoe)})"
+    rival = (
+        f"the battery of lowest VLCOE ({words.size(battery)}, {battery.controller} controller, "
+        f"{words.vlcoe(case, battery.vlcoe)})"
+    )
     if found.break_even_s is None:
         text = (
             f"A perfect forecast alone does not beat {rival} at any horizon up to {formats.duration(max(found.alone))}."
@@ -240,4 +248,5 @@ def forecast(study: Study) -> View:
         figure=figures.foresight(case, found, battery),
     )
     bound = " No real forecast is perfect, and this one costs nothing, so read it as a bound."
+    bound += " No compliance is required here." * sizing.curve.compliance_required
     return view_of(sizing, Text(text=text + bound), chart, table)

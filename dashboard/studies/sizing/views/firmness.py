@@ -32,12 +32,12 @@ def how_firm(study: Study) -> View:
             reading="The battery is chosen again at both ends of each input's range. The line is the present answer.",
             method=_METHOD,
             figure=figures.battery_tornado(sizing, found),
-            height=100 + 44 * len(found),
+            height=100 + 58 * len(found),
         )
     charts: list[Block] = [
         Chart(
             id="tornado",
-            title=f"VLCOE with each price {SWING * 100:g} % lower and higher",
+            title=f"{words.ranked_by(sizing.case)} with each price {SWING * 100:g} % lower and higher",
             reading="The optimum is chosen again each time; under each name is how its capacity moves.",
             method=_METHOD,
             figure=figures.price_tornado(sizing.case, tornado(sizing), sizing.chosen),
@@ -57,4 +57,5 @@ def how_firm(study: Study) -> View:
     if generates_seconds(study):
         with progress.part(0.95, 1):
             clouds = Notice(text=doubts.cloud_range(by_variability(study, sizing), study_source(study).step_s))
-    return view_of(sizing, battery, clouds, Text(text=words.interval(sizing.case, interval)), Row(blocks=charts))
+    days = f"{words.interval(sizing.case, interval)} {doubts.short_record(sizing.case)}".strip()
+    return view_of(sizing, battery, clouds, Text(text=days), Row(blocks=charts))

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from dashboard.shared import formats
-from dashboard.shared.rule import method
 from dashboard.shared.view import Cell, Chart, Row, Table, TableColumn, View
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import capacity as figures
@@ -36,34 +35,49 @@ def _year_table(sizing: Sizing, shown: list[Option]) -> Table:
         _energies("Curtailed", [o.curtailed_kwh * factor for o in shown], 3),
         (TableColumn(label="Violations up"), [round(o.violations_up * factor) for o in shown]),
         (TableColumn(label="Violations down"), [round(o.violations_down * factor) for o in shown]),
-        _energies("Energy up", [o.violation_up_kwh * factor for o in shown], 4),
-        _energies("Energy down", [o.violation_down_kwh * factor for o in shown], 4),
-        (TableColumn(label=f"Penalty ({currency})", format=",.0f"), [o.penalty_per_year for o in shown]),
+    ]
+    demands: list[Column] = [
         (TableColumn(label=f"Peak ({power.unit})"), only_batteries([o.peak_battery_kw / power.divisor for o in shown])),
         (TableColumn(label="C-rate"), only_batteries([o.c_rate for o in shown])),
         (TableColumn(label="Worst minute (%)"), [100 * o.worst_minute_kw / case.rated_kw for o in shown]),
-        (TableColumn(label=f"VLCOE ({currency}/kWh)", format=".4f"), [o.vlcoe for o in shown]),
     ]
+    note = _counted(sizing)
     if sizing.curve.compliance_required:
+        cost = TableColumn(label=f"Lifetime cost ({currency}/kWh)", format=".4f"), [o.lcoe for o in shown]
+        columns += [*demands, cost, *_compliances(sizing, shown)]
+    else:
         columns += [
-            (TableColumn(label=f"Lifetime cost ({currency}/kWh)", format=".4f"), [o.lcoe for o in shown]),
-            (TableColumn(label="Compliance"), [words.compliance(case, o.worst_period_pct) for o in shown]),
+            _energies("Energy up", [o.violation_up_kwh * factor for o in shown], 4),
+            _energies("Energy down", [o.violation_down_kwh * factor for o in shown], 4),
+            (TableColumn(label=f"Penalty ({currency})", format=",.0f"), [o.penalty_per_year for o in shown]),
+            *demands,
+            (TableColumn(label=f"VLCOE ({currency}/kWh)", format=".4f"), [o.vlcoe for o in shown]),
         ]
-    note = f"Violation energy by the {case.options.definition} definition. {_counted(sizing)}"
+        note = f"Violation energy by the {case.options.definition} definition. {note}"
     return _table(sizing, shown, "year", "Each option over a year", columns, note)
 
 
+def _compliances(sizing: Sizing, shown: list[Option]) -> list[Column]:
+    rows = [words.compliances(sizing.case, option) for option in shown]
+    return [(TableColumn(label=label), [row[label] for row in rows]) for label in rows[0]]
+
+
 def _record_table(sizing: Sizing, shown: list[Option]) -> Table:
-    case, other = sizing.case, sizing.case.by_other_definition()
-    baselines = other.try_baselines([other.baseline_of(o.strategy) for o in shown if o.battery is None])
-    repriced = baselines + other.try_batteries([o.battery for o in shown if o.battery])
-    both = {case.options.definition: shown, other.options.definition: repriced}
-    published, balancing, unit = both["published"], both["balancing"], f"{case.prices.currency}/kWh"
     columns: list[Column] = [
         _energies("Delivered", [o.delivered_kwh for o in shown], 6),
         _energies("Curtailed", [o.curtailed_kwh for o in shown], 5),
         (TableColumn(label="Violations up"), [o.violations_up for o in shown]),
         (TableColumn(label="Violations down"), [o.violations_down for o in shown]),
+    ]
+    if sizing.curve.compliance_required:
+        columns += _compliances(sizing, shown)
+        return _table(sizing, shown, "record", "Each option over the record", columns, _counted(sizing))
+    case, other = sizing.case, sizing.case.by_other_definition()
+    baselines = other.try_baselines([other.baseline_of(o.strategy) for o in shown if o.battery is None])
+    repriced = baselines + other.try_batteries([o.battery for o in shown if o.battery])
+    both = {case.options.definition: shown, other.options.definition: repriced}
+    published, balancing, unit = both["published"], both["balancing"], f"{case.prices.currency}/kWh"
+    columns += [
         _energies("Published up", [o.violation_up_kwh for o in published], 5),
         _energies("Published down", [o.violation_down_kwh for o in published], 5),
         _energies("Balancing up", [o.violation_up_kwh for o in balancing], 5),
@@ -78,7 +92,7 @@ def _record_table(sizing: Sizing, shown: list[Option]) -> Table:
 def _counted(sizing: Sizing) -> str:
     top_kw = sizing.case.battery.power_kw
     capped = f" No battery here has more than {formats.power(top_kw)}, however large." if top_kw is not None else ""
-    return f"Violations counted by: {method(sizing.case.rule, 'step')}.{capped}"
+    return f"Violations counted by: {words.counted_by(sizing.case)}.{capped}"
 
 
 def _energies(label: str, values_kwh: list[float], digits: int) -> Column:
@@ -132,9 +146,10 @@ def trade_offs(study: Study) -> View:
     )
     parts = Chart(
         id="vlcoe-parts",
-        title="What the VLCOE is made of",
+        title=f"What the {words.ranked_by(sizing.case, capital=False)} is made of",
         reading="Curtailment lengthens every part: the same costs fall on less energy.",
         method="vlcoe",
         figure=figures.cost_parts(sizing, sizing.main_options()),
     )
-    return view_of(sizing, Row(blocks=[curtailment, count]), Row(blocks=[cost, parts]))
+    costs = parts if sizing.curve.compliance_required else Row(blocks=[cost, parts])
+    return view_of(sizing, Row(blocks=[curtailment, count]), costs)

@@ -90,6 +90,7 @@ def _figures(sizing: Sizing) -> dict[str, str]:
         "What it has to do": words.demands(case, best),
         "Battery price, installed": formats.money(best.battery_price, case.prices.currency),
         "VLCOE": words.vlcoe(case, best.vlcoe),
+        "Lifetime cost": words.vlcoe(case, best.lcoe),
         "Compliance": f"{words.compliance(case, best.compliance_pct)} ({method(case.rule)})",
         "Data": "synthetic" if case.power.synthetic else "measured",
     }

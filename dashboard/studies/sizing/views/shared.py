@@ -20,7 +20,8 @@ NEEDS_VLCOE = f"This tab needs a VLCOE, which takes {LEAST_HOURS_FOR_VLCOE:g} ho
 
 def case_of(study: Study) -> Case:
     """Return the study's sizing question."""
-    return Case(study_power(study), study.plant.rated_kw, study.rule, study.battery, study.prices, study.sizing)
+    sections, required = (study.rule, study.battery, study.prices, study.sizing), study.rule.compliance_pct is not None
+    return Case(study_power(study), study.plant.rated_kw, *sections, as_compliance=required)
 
 
 def sized(study: Study, share: float = 1.0) -> Sizing:
