@@ -114,8 +114,8 @@ class _Search:
         settled = {"controller": winner.controller, "max_c_rate": winner.c_rate(rate)}
         curve = curve_of(self.case.changed(battery=settled, options={"size_power": False}), list(options.values()))
         sampled = self.guide._runner_up() if self.guide else None
-        never_run = [each.controller for each in self.narrowings if not each.lines]
-        named = sampled.controller if sampled and sampled.controller in never_run else None
+        unsettled = [each.controller for each in self.narrowings if not each.best()]
+        named = sampled.controller if sampled and sampled.controller in unsettled else None
         return dataclasses.replace(curve, runner_up=self._runner_up(), sampled_runner_up=named)
 
     def _runner_up(self) -> Option | None:

@@ -147,7 +147,7 @@ def runner_up(sizing: Sizing) -> str:
         return said if name else ""
     kept = f" It {_kept(sizing, other)}." if sizing.curve.compliance_required else ""
     return (
-        f"The {other.controller} controller takes {size(other)} for {words.price(case, other)}, but "
+        f"The {other.controller} controller can do with {size(other)} for {words.price(case, other)}, but costs "
         f"{formats.percent(100 * (case.cost(other) / case.cost(best) - 1))} more over the project.{kept}"
     )
 

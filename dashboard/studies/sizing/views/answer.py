@@ -197,11 +197,10 @@ def _chart(sizing: Sizing, others: dict[str, Curve]) -> Chart:
     else:
         case, figure = sizing.case, figures.cost_curve(sizing, others)
         if sizing.curve.compliance_required:
-            title, reading = "Lifetime cost", "Lower is cheaper. Only the solid part of the curve complies."
+            title, reading = "Lifetime cost against battery capacity", "Lower is cheaper. Only the solid part complies."
         else:
-            title = "Violation levelised cost of electricity (VLCOE)"
+            title = "Violation levelised cost (VLCOE) against capacity"
             reading = "Lower is cheaper. Level lines need no battery; nobody can buy a perfect forecast."
-        title += " against battery capacity"
         top = figure["layout"]["yaxis"]["range"][1]
         above = [each for each in sizing.baselines.values() if case.cost(each) > top]
         if above:

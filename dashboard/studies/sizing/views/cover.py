@@ -8,7 +8,7 @@ from dashboard.shared.rule import method, period_name, rule_text
 from dashboard.shared.view import Cell, Notice, Sentence, Table, TableColumn, View
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.headline import headline
-from dashboard.studies.sizing.part_periods import part_periods
+from dashboard.studies.sizing.part_periods import part_decides, part_periods
 from dashboard.studies.sizing.specification import DOES
 from dashboard.studies.sizing.views import answer
 from dashboard.studies.sizing.views.controllers import cloudy_hour
@@ -16,7 +16,7 @@ from dashboard.studies.sizing.views.shared import period_compliance, sized, view
 from engine.ramps.compliance import Periods
 from engine.ramps.rule import Period
 from engine.sizing.answer import Sizing
-from engine.sizing.controllers import CONTROLLERS, ControllerName
+from engine.sizing.controllers import ControllerName
 from engine.study.model import Study
 from engine.study.presets import has_illustrative_prices
 
@@ -27,11 +27,12 @@ def first_page(study: Study) -> View:
     """Return plant, rule, recommendation, compliance by period, one chart, and what it all rests on."""
     sizing, whole = sized(study), answer.answer(study)
     case, best, (text, strong) = sizing.case, sizing.recommended, headline(sizing)
-    to_the_planner = roof_prices(study)
-    notices = [block for block in whole.flat() if isinstance(block, Notice) and block != to_the_planner]
+    as_roof = roof_prices(study)
+    left_out = (as_roof, part_decides(sizing))  # the planner's affair, and what the sentence already says
+    notices = [block for block in whole.flat() if isinstance(block, Notice) and block not in left_out]
     doubts = [f"{each.lead} {each.text}".strip() for each in notices if each.level != "info" or "doubt" in each.title]
     doubts += words.simulation_caveats(sizing)
-    if has_illustrative_prices(case.prices) or sizing.beyond_published_price or to_the_planner:
+    if has_illustrative_prices(case.prices) or sizing.beyond_published_price or as_roof:
         doubts.append("The prices are illustrative.")
     east_west, north_south = map(formats.number, study.plant.sides_m())
     site = case.power.site and f", at {case.power.site.latitude:.2f}°, {case.power.site.longitude:.2f}°"
@@ -59,7 +60,7 @@ def first_page(study: Study) -> View:
 
 
 def _control(name: ControllerName) -> str:
-    return f"The {CONTROLLERS[name].label} controller {DOES[name][0].lower()}{DOES[name][1:]}"
+    return f"The {name} controller {DOES[name][0].lower()}{DOES[name][1:]}"
 
 
 def _by_period(sizing: Sizing) -> Table | None:

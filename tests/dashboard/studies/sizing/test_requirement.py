@@ -12,8 +12,7 @@ from dashboard.studies.sizing.part_periods import part_decides
 from dashboard.studies.sizing.specification import specification
 from dashboard.studies.sizing.views import answer, cover, day, definitions, options
 from dashboard.studies.sizing.views.shared import sized
-from engine import BatteryType, RampRule, Record, SizingOptions, size_battery
-from engine.sizing.alternatives import by_controller
+from engine import Record
 from engine.study.model import Study
 from engine.study.presets import PRESETS
 from tests.engine.study.test_inputs import stored
@@ -22,7 +21,7 @@ from tests.engine.study.test_inputs import stored
 def minutes(dips_kw):
     """A day from Sunday 2 June for each depth: ten hours at 9 MW, with a dip of three minutes in every thirty."""
     days = [[*[0] * 420, *np.tile(np.repeat([9000, 9000 - kw], [27, 3]), 20), *[0] * 420] for kw in dips_kw]
-    return Record.from_values(np.concatenate(days, dtype=float), "2024-06-02 00:00+00:00", 60, "power")
+    return Record.from_values(np.concatenate(days, dtype=float), "2024-06-02 00:00-05:00", 60, "power")
 
 
 @pytest.fixture
