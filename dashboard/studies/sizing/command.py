@@ -10,7 +10,13 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset, refuse_overwriting
+from dashboard.shared.command.files import (
+    add_file_options,
+    period_of,
+    read_dataset,
+    refuse_overwriting,
+    warn_of_example,
+)
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
 from dashboard.shared.command.plant import add_plant_options
@@ -98,6 +104,7 @@ def _inputs(args: argparse.Namespace, study: Study) -> tuple[Record, Callable[[S
         dataset = read_dataset(args, args.files)
         source, air = with_local_days(bridge_gaps(dataset.record(), study.data.bridge_s)), dataset.air_temperature()
     else:
+        warn_of_example(args)
         source, air = example_hours(), example_air_temperature()
     generated = not args.files or (study.data.generate and source.step_s > 1)
     measured_step_s = math.inf if source.synthetic else source.step_s
