@@ -16,7 +16,6 @@ from engine.plant.power import fits_rating
 from engine.ramps.compliance import Periods, compliance_pct
 from engine.ramps.rule import Period, RampRule, Terms
 from engine.runtime.lazy import cached_property
-from engine.series.quality import duration_text
 from engine.series.record import Record
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
 
@@ -181,7 +180,11 @@ def check_plant(
         raise InputError("A check needs power. To check a model of the plant, pass irradiance through `plant_power`.")
     if available and (available.step_ns != export.step_ns or (export.start_ns - available.start_ns) % export.step_ns):
         raise InputError("The available power must have the same step and stamps as the export.")
-    _require_fine_enough(rule, export.step_s)
+    try:
+        rule.require_fine_enough(export.step_s)
+    except InputError as error:
+        # Generated seconds are no remedy here: they say nothing of what the plant did.
+        raise InputError(str(error)) from None
     export = export.signed()
     found = scan(export, rule.terms(rated_kw), available)
     days = found.by_day
@@ -191,16 +194,3 @@ def check_plant(
             "a gap. Use a longer record, or fill its gaps."
         )
     return PlantCheck(export, rated_kw, rule, found)
-
-
-def _require_fine_enough(rule: RampRule, step_s: float) -> None:
-    """Refuse coarse data. Generated seconds are no remedy here: they say nothing of what the plant did."""
-    try:
-        rule.require_fine_enough(step_s)
-    except InputError:
-        window = duration_text(min([rule.window_s, *(each.window_s for each in rule.further())]))
-        raise InputError(
-            f"This rule cannot be judged on this data: it limits the change within {window}, and the data has a value "
-            f"only every {duration_text(step_s)}. Get a value at least every {window} from the meter or the plant's "
-            f"logger{', or leave that limit out' * (rule.window_s >= step_s)}."
-        ) from None

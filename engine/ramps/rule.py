@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, model_validator
 from engine.errors import GENERATE_SECONDS, InputError
 from engine.parameters import Section, param
 from engine.ramps.sourced import SOURCED_RULES
+from engine.series.quality import duration_text
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE
 
 Measure = Literal["step", "rolling", "range", "means"]
@@ -249,9 +250,11 @@ class RampRule(Section):
         """Refuse data whose step is longer than one of the windows."""
         shortest_s = min(self.window_s, *(each.window_s for each in self.further()), math.inf)
         if shortest_s < step_s * (1 - 1e-9):
+            window = duration_text(shortest_s)
             raise InputError(
-                f"This rule cannot be judged on this data: it limits the change within {shortest_s:,g} s, and the "
-                f"data has a value only every {step_s:,g} s. Use finer data, or leave that limit out.",
+                f"This rule cannot be judged on this data: it limits the change within {window}, and the data has a "
+                f"value only every {duration_text(step_s)}. Get a value at least every {window} from the meter or the "
+                f"plant's logger{', or leave that limit out' * (self.window_s >= step_s)}.",
                 remedy=GENERATE_SECONDS if shortest_s >= 1 else None,
             )
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.ramps.rule import RampRule, Terms
+from engine.ramps.rule import Terms
 from engine.runtime.compiled import kernel
 from engine.units import SECONDS_PER_HOUR, Floats, Ints
 
@@ -21,11 +21,6 @@ class StepLimits:
     rise: float
     fall: float
     tolerance: float
-
-    @classmethod
-    def of(cls, rule: RampRule, rated_kw: float, step_s: float) -> "StepLimits":
-        """Return the limits that a rule scores each step by, for one plant."""
-        return cls.under(rule.terms(rated_kw), step_s)
 
     @classmethod
     def under(cls, terms: Terms, step_s: float) -> "StepLimits":

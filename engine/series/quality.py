@@ -14,7 +14,9 @@ SUN_WARNING = "The daylight in the data is centred"  # how that warning starts
 NIGHT_WARNING = "This power runs day and night, which PV output does not."
 
 _PROFILE_BINS = 96
-_DARK = 0.03  # of the mean day's brightest hour
+# Below this share of the brightest hour's power an hour is dark: standby, or a meter's offset. PV leaves three or more
+# hours dark, except in summer beyond this latitude.
+_DARK, _LIT_HOURS, _WHITE_NIGHTS_DEG = 0.03, 22, 60
 _LISTED = 10
 _STUCK_SAMPLES = 6
 _MOST_MAP_COLUMNS = 750
@@ -132,7 +134,7 @@ def assess(record: Record, role: str | None = None) -> Quality:
         longest_stuck=[_stretch(record, length + 1, start - 1, value) for length, start, value in held],
         noon_h=noon_h,
         peak_h=peak_h,
-        never_dark=sunlit and record.quantity == "power" and _never_dark(*profile),
+        never_dark=sunlit and is_never_dark(record, profile),
     )
 
 
@@ -167,10 +169,13 @@ def _daylight(sums: Floats, counts: Floats) -> tuple[float | None, float | None]
     return (float(np.angle(pull) / (2 * np.pi) * 24 % 24) if abs(pull) > 0.2 else None), peak_h
 
 
-def _never_dark(sums: Floats, counts: Floats) -> bool:
-    """Return whether the mean day has output in each of its 24 hours."""
-    means = sums.reshape(24, -1).sum(axis=1) / np.maximum(counts.reshape(24, -1).sum(axis=1), 1)
-    return bool(means.min() > _DARK * means.max() > 0)
+def is_never_dark(record: Record, profile: Floats) -> bool:
+    """Return whether power has no night, as a load has none. `profile` has sums and counts by the time of day."""
+    if record.quantity != "power" or (record.site and abs(record.site.latitude) > _WHITE_NIGHTS_DEG):
+        return False
+    sums, counts = profile.reshape(2, 24, -1).sum(axis=2)
+    means = sums / np.maximum(counts, 1)
+    return bool(np.count_nonzero(means > _DARK * means.max()) >= _LIT_HOURS)
 
 
 def _covers_daylight(sums: Floats, counts: Floats, days: int, step_s: float) -> bool:

@@ -130,7 +130,7 @@ def test_skipping_long_nights_changes_nothing(measure, start_s):
     values = np.concatenate([days[0], np.zeros(1440), *days[1:]])
     record = Record.from_values(values, np.datetime64("2024-05-01") + np.timedelta64(start_s, "s"), 60, "power")
     rule = RampRule(limit=2, measure=measure)
-    scene, limits = (record, start_s, rule.terms(10)), StepLimits.of(rule, 10, 60)
+    scene, limits = (record, start_s, rule.terms(10)), StepLimits.under(rule.terms(10), 60)
     baselines = [Baseline(strategy, 1800) for strategy in ("none", "curtail", "perfect", "persistence")]
     for baseline, totals in zip(baselines, run_baselines(record, rule.terms(10), baselines), strict=True):
         out = baseline_loop(baseline.strategy, list(values), limits.rise, limits.fall, 30)
@@ -145,7 +145,7 @@ def test_skipping_long_nights_changes_nothing(measure, start_s):
 @pytest.mark.parametrize(("limit", "limit_down"), [(10, None), (30, 4), (4, 30)])
 def test_coasting_through_calm_stretches_changes_nothing(step_s, limit, limit_down):
     rule = RampRule(limit=limit, limit_down=limit_down, measure="rolling")
-    limits = StepLimits.of(rule, 10, step_s)
+    limits = StepLimits.under(rule.terms(10), step_s)
     # Swells whose slope passes each limit in turn; a dip to recover from; a dusk too dim to recharge in; a long night.
     slopes = np.linspace(0, 1.5, 1500) * max(limits.rise, limits.fall) * np.sin(np.arange(1500) / 3)
     swells = np.maximum(6 + np.cumsum(slopes), 0.1)
