@@ -12,7 +12,7 @@ from dashboard.studies.sizing.part_periods import part_decides
 from dashboard.studies.sizing.specification import specification
 from dashboard.studies.sizing.views import answer, cover, day, definitions, options
 from dashboard.studies.sizing.views.shared import sized
-from engine import Record
+from engine import BatteryType, Prices, RampRule, Record, size_battery
 from engine.study.model import Study
 from engine.study.presets import PRESETS
 from tests.engine.study.test_inputs import stored
@@ -34,6 +34,16 @@ def study():
 
 def blocks(view, kind):
     return {block.id: block for block in view.flat() if isinstance(block, kind)}
+
+
+@pytest.mark.parametrize(("dip_kw", "said"), [(2000, "The held controller can do with 400 kWh"), (4000, "")])
+def test_a_close_runner_up_is_named_only_if_it_is_cheaper_to_buy(dip_kw, said):
+    values = np.append(np.tile(np.repeat([9000.0, 9000 - dip_kw], [4, 2]), 3), [9000] * 400)
+    record = Record.from_values(values, "2024-06-01 08:00+00:00", 60, "power")
+    cells = BatteryType(max_c_rate=2, controller="best")
+    sizing = size_battery(record, 10_000, RampRule(compliance_pct=99.5), cells, Prices(battery_per_kwh=250))
+    assert "of lowest lifetime cost" in headline.headline(sizing)[0]
+    assert headline.runner_up(sizing).partition(" and ")[0] == said
 
 
 def test_one_day_that_is_judged_as_a_week_is_named_and_can_be_left_out():
