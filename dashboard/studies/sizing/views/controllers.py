@@ -29,7 +29,7 @@ def side_by_side(study: Study) -> View:
     with progress.part(0.2, 0.8):
         curves = by_controller(case)
     names, rows = list(curves), [_row(name, curve) for name, curve in curves.items()]
-    columns = list(max(rows, key=len))
+    columns = list(dict.fromkeys(column for row in rows for column in row))
     left_out = [CONTROLLERS[name].label for name in names if name not in contenders(case.rule, case.rated_kw)]
     table = Table(
         id="controllers",
