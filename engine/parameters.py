@@ -88,10 +88,9 @@ class Section(BaseModel):
             raise self._explain(error.errors()[0]) from None
 
     @classmethod
-    @functools.cache
     def parameter(cls, name: str) -> Parameter:
         """Return the declaration of one field."""
-        return next(item for item in cls.model_fields[name].metadata if isinstance(item, Parameter))
+        return _parameter(cls, name)
 
     @classmethod
     def declared(cls, name: str) -> Any:
@@ -158,6 +157,11 @@ class Section(BaseModel):
         if expected is None:
             return InputError(f"{declared.label}: {given!r} cannot be used. {problem['msg']}.", field=name)
         return InputError(f"{declared.label} must be {expected}" + (f", not {given!r}." if given else "."), field=name)
+
+
+@functools.cache  # each new section asks for all of its own
+def _parameter(section: type[Section], name: str) -> Parameter:
+    return next(item for item in section.model_fields[name].metadata if isinstance(item, Parameter))
 
 
 def as_text(value: Any) -> str:

@@ -58,7 +58,7 @@ def _some_batteries(case: Case, prices: Prices) -> Table:
         "Payback (years)": money.payback_years,
         f"Net present value ({currency})": money.npv,
     }
-    names = [f"{shared.kw_words(kwh)}h" if kwh else "None" for kwh in batteries]
+    names = [f"{shared.kw_words(kwh)}h" if kwh else "No battery" for kwh in batteries]
     rows: list[list[Cell]] = [[name, *shared.cells(row)] for name, *row in zip(names, *columns.values(), strict=True)]
     return Table(
         id="batteries",
