@@ -34,8 +34,9 @@ _PULL, _DAMPING = 1e-4, 2e-4
 def means_of(record: Record, step_s: int) -> Record:
     """Return the means over intervals that are counted from the record's start."""
     count = round(step_s / record.step_s)
-    pieces = [record.read(lo, lo + 7200 * count) for lo in range(0, record.length, 7200 * count)]
-    means = np.concatenate([piece.reshape(-1, count).mean(axis=1) for piece in pieces])[: record.length // count]
+    size, end = 2**18 // count * count, record.length // count * count
+    pieces = (record.read(lo, min(lo + size, end)) for lo in range(0, end, size))
+    means = np.concatenate([piece.reshape(-1, count).mean(axis=1) for piece in pieces])
     return record.derive(
         ("means", count), lambda lo, hi: means[lo:hi].copy(), step_ns=step_s * NS_PER_SECOND, length=means.size
     )

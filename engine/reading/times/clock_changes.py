@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -56,16 +57,21 @@ def standard_offset_ns(name: str) -> int:
     return int(offsets_ns(zone(name), np.array(["2024-01-01", "2024-07-01"], "M8[ns]").view(np.int64)).min())
 
 
-def changes_between(tz: dt.tzinfo, low: int, high: int) -> tuple[int, list[Change]]:
+def changes_between(tz: dt.tzinfo, low: int, high: int) -> tuple[int, Sequence[Change]]:
     """Return a zone's offset at the start of a period, and its changes within a day or so of the period."""
-    days = np.arange(low // NS_PER_DAY - 2, high // NS_PER_DAY + 3) * NS_PER_DAY
+    return _changes_on(tz, range(low // NS_PER_DAY - 2, high // NS_PER_DAY + 3))
+
+
+@lru_cache(maxsize=256)  # each answer to a question has the files read again
+def _changes_on(tz: dt.tzinfo, day_numbers: range) -> tuple[int, Sequence[Change]]:
+    days = np.arange(day_numbers.start, day_numbers.stop) * NS_PER_DAY
     offsets = offsets_ns(tz, days)
     changes = []
     for day in np.flatnonzero(np.diff(offsets)):
         quarters = days[day] + np.arange(97) * (NS_PER_HOUR // 4)
         at = quarters[np.argmax(offsets_ns(tz, quarters) != offsets[day])]
         changes.append(Change(int(at), int(offsets[day]), int(offsets[day + 1])))
-    return int(offsets[0]), changes
+    return int(offsets[0]), tuple(changes)
 
 
 def _span(parts: Sequence[Times]) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 import io
 import json
 import random
+import shutil
 import tracemalloc
 import zipfile
 from pathlib import Path
@@ -165,6 +166,7 @@ def test_an_altered_byte_gives_the_same_study_or_a_clear_error(empty_home, tmp_p
             assert described(opened(altered, tmp_path).study) == expected
         except InputError:
             refusals += 1
+        shutil.rmtree(empty_home, ignore_errors=True)
     assert refusals > 100
 
 
