@@ -122,7 +122,7 @@ def time_tariffs(study: Study) -> None:
     print("With a 10 kWh battery on a year of seconds (targets: the slider about 0.3 s, the map about 3 s)")
     for name, tariff in TARIFFS.items():
         priced = study.replace({"use.battery_kwh": 10, **tariff})
-        slide, draw = redraw(priced, "use.pv_kw", 6.0), redraw(priced, "use.yearly_kwh", 9000.0, ["battery"])
+        slide, draw = redraw(priced, "use.pv_kw", 6.07), redraw(priced, "use.yearly_kwh", 9000.0, ["battery"])
         slide()
         slider_s, map_s = best_seconds(slide), best_seconds(draw, 2)
         shares = f"{slider_s / pass_s:.2f} and {map_s / pass_s:.1f} of a pass"

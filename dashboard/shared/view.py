@@ -3,6 +3,7 @@
 Every text here is plain text and is never read as markup. Inside a figure, pass users' text through `figures.plain`.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -114,8 +115,13 @@ class Table(BaseModel):
     download: str = ""  # a name in `Page.downloads`, for a table that shows only some of its rows
 
     def numeric(self) -> list[bool]:
-        """Return for each column whether it holds numbers."""
-        return [any(isinstance(row[n], int | float) for row in self.rows) for n in range(len(self.columns))]
+        """Return for each column whether it holds numbers, or only percentages that have been spelled out."""
+        columns = ([row[n] for row in self.rows if row[n] is not None] for n in range(len(self.columns)))
+        return [
+            any(isinstance(cell, int | float) for cell in cells)
+            or (bool(cells) and all(re.fullmatch(r"[\d.]+ %", str(cell)) for cell in cells))
+            for cells in columns
+        ]
 
     def rows_json(self) -> str:
         """Return the headings and the unrounded rows, from which the browser makes the CSV."""

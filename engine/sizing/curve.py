@@ -17,7 +17,7 @@ class Curve:
 
     `cheapest` has the lowest VLCOE, and is None where that is not defined. `compliant` has the lowest lifetime cost of
     those that reach the required compliance, if one is required and reached. `runner_up` is another controller's best,
-    if that is cheaper to buy and nearly as good. `sampled_runner_up` names one that only a sample of days has shown.
+    if that is cheaper to buy and nearly as good.
     """
 
     batteries: list[Option]
@@ -26,7 +26,6 @@ class Curve:
     compliance_required: bool
     case: Case = field(repr=False)
     runner_up: Option | None = None
-    sampled_runner_up: str | None = None
 
     @property
     def optimum(self) -> Option | None:

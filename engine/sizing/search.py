@@ -95,10 +95,10 @@ class _Search:
         remembered = _lines_of(self.record_key, *asked, self._horizon_s) if case.estimate else {}
         for each in self.narrowings:
             each.lines = remembered.get(each.controller, {})
-        plan, for_drawing = ({}, {}) if remembered else self._opening()
-        while any(plan.values()):
-            yield from self._try(plan, for_drawing)
-            plan, for_drawing = {each: each.wanted() for each in plan if not self._is_beaten(each)}, {}
+        if not remembered:
+            yield from self._narrow(*self._opening())
+        if self.guide:
+            yield from self._narrow(self._second_chances(self.guide), {})
         remembered.update({each.controller: each.lines for each in self.narrowings})
         if self._drawn:
             winner, rate, size = self._leader()
@@ -113,10 +113,7 @@ class _Search:
         options |= {size: tried.option for size, tried in winner.lines[rate].items()}
         settled = {"controller": winner.controller, "max_c_rate": winner.c_rate(rate)}
         curve = curve_of(self.case.changed(battery=settled, options={"size_power": False}), list(options.values()))
-        sampled = self.guide._runner_up() if self.guide else None
-        unsettled = [each.controller for each in self.narrowings if not each.best()]
-        named = sampled.controller if sampled and sampled.controller in unsettled else None
-        return dataclasses.replace(curve, runner_up=self._runner_up(), sampled_runner_up=named)
+        return dataclasses.replace(curve, runner_up=self._runner_up())
 
     def _runner_up(self) -> Option | None:
         found = sorted((best[1] for each in self.narrowings if (best := each.best())), key=lambda tried: tried.cost)
@@ -136,6 +133,29 @@ class _Search:
             elif (best := guiding.best()) and not self.guide._is_dearer(guiding, _IN_DOUBT):
                 plan[own] = own.around(best[0], best[1].size, leading=False)
         return plan, for_drawing
+
+    def _second_chances(self, guide: "_Search") -> Plan:
+        """Return the controllers that the sample dropped only because it made the leader look too good.
+
+        A sample that lacks the worst week lets too small a battery comply. So they are held against what the whole
+        record's best battery costs on the sample.
+        """
+        dropped = [(own, its) for own, its in zip(self.narrowings, guide.narrowings, strict=True) if not own.lines]
+        if not dropped:
+            return {}
+        best = self._leader()[0].best()
+        battery = best[1].option.battery if best else None
+        bar = guide.case.cost(guide.case.try_batteries([battery])[0]) if battery else math.inf
+        return {
+            own: own.around(found[0], found[1].size, leading=False)
+            for own, its in dropped
+            if (found := its.best()) and not guide._is_dearer(its, _IN_DOUBT, bar)
+        }
+
+    def _narrow(self, plan: Plan, for_drawing: Plan) -> _Steps:
+        while any(plan.values()):
+            yield from self._try(plan, for_drawing)
+            plan, for_drawing = {each: each.wanted() for each in plan if not self._is_beaten(each)}, {}
 
     def _try(self, plan: Plan, for_drawing: Plan) -> _Steps:
         drawn = {(own, point) for own, points in for_drawing.items() for point in points} - set(self._for_drawing)
@@ -164,13 +184,11 @@ class _Search:
     def _is_beaten(self, narrowing: Narrowing) -> bool:
         return narrowing.is_enclosed() and self._is_dearer(narrowing, _STILL_IN_DOUBT if self.guide else 2 * _IN_DOUBT)
 
-    def _is_dearer(self, narrowing: Narrowing, margin: float) -> bool:
-        own, lowest = (
-            narrowing.best(),
-            min((best[1].cost for each in self.narrowings if (best := each.best())), default=math.inf),
-        )
-        if own is None:
+    def _is_dearer(self, narrowing: Narrowing, margin: float, lowest: float | None = None) -> bool:
+        if (own := narrowing.best()) is None:
             return False
+        if lowest is None:
+            lowest = min(best[1].cost for each in self.narrowings if (best := each.best()))
         plant = self.case.least_cost(own[1].option, with_battery=False)
         return own[1].cost > lowest and own[1].cost - plant > (lowest - plant) * (1 + margin)
 

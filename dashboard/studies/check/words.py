@@ -50,7 +50,7 @@ def _gap_caveat(check: PlantCheck) -> str:
         return f"{gaps} may hide violations, but too few to change this verdict."
     if not doubt.violations:
         return f"{gaps} keep a {check.rule.period} from being judged that would miss the requirement."
-    return f"{gaps} may hide violations, and {formats.count(doubt.violations)} would change this verdict."
+    return f"{gaps} may hide violations, and {formats.count(doubt.violations)} more would change this verdict."
 
 
 def _outcome(check: PlantCheck) -> tuple[str, str, str]:

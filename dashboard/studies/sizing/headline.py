@@ -137,14 +137,8 @@ def also_complies(sizing: Sizing) -> str:
 def runner_up(sizing: Sizing) -> str:
     """Return another controller's battery that is cheaper to buy and nearly as good, if the search met one."""
     case, best, other = sizing.case, sizing.optimum, sizing.curve.runner_up
-    if best is None or not sizing.needs_battery:
+    if best is None or other is None or not sizing.needs_battery:
         return ""
-    if other is None:
-        name = sizing.curve.sampled_runner_up
-        said = (
-            f"On a sample of days, the {name} controller's battery costs less to buy and little more over the project."
-        )
-        return said if name else ""
     kept = f" It {_kept(sizing, other)}." if sizing.curve.compliance_required else ""
     return (
         f"The {other.controller} controller can do with {size(other)} for {words.price(case, other)}, but costs "

@@ -25,7 +25,7 @@ def first_page(study: Study) -> View:
         ["Coverage", words.gaps_text(check)],
     ]
     if doubts:
-        rows.append(["Mind", " ".join(doubts)])
+        rows.append(["Uncertainty", " ".join(doubts)])
     facts = Table(
         id="decision", title="At a glance", columns=[TableColumn(label="Item"), TableColumn(label="Value")], rows=rows
     )

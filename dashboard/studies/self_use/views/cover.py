@@ -94,7 +94,7 @@ def _facts(study: Study, case: Case, own: Curve) -> Table:
     mind += ["Some costs are illustrative, and not from a quote."] * bool(
         cost_caution(prices, options, options.battery_kwh > 0)
     )
-    rows += [["Mind", " ".join(mind)]] if mind else []
+    rows += [["Uncertainty", " ".join(mind)]] if mind else []
     columns = [TableColumn(label="Item"), TableColumn(label="Value")]
     return Table(id="decision", title="At a glance", columns=columns, rows=rows)
 

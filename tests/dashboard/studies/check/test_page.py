@@ -110,7 +110,7 @@ def test_missing_time_is_stated(plant):
     [
         # 40 violations in 2,111 counted minutes, and the gap hides 31 more. 98 % of 2,142 allows 42.
         (96, "met", "may hide violations, but too few to change this verdict."),
-        (98, "met", "may hide violations, and 3 would change this verdict."),
+        (98, "met", "may hide violations, and 3 more would change this verdict."),
         (98.13, "missed", "could change this verdict."),
         (99, "missed", "cannot change this verdict."),
     ],
@@ -139,7 +139,7 @@ def test_the_verdict_names_only_days_with_data(tmp_path):
     study = study.replace({"data.start": "2024-06-01", "rule.period": "day", "rule.compliance_pct": 99})
     assert "from 2 to 3 June 2024" in sentence(study)
     assert sentence(study).endswith(
-        "about 33 % of the producing time may hide violations, and 8 would change this verdict."
+        "about 33 % of the producing time may hide violations, and 8 more would change this verdict."
     )
     assert "Counted as zero" not in build_view("/check", "gaps", study).model_dump_json()
 

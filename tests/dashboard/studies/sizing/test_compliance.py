@@ -1,10 +1,17 @@
 """Answers under a required compliance that once were wrong."""
 
+import gzip
+
 import numpy as np
 import pytest
 
 from dashboard.studies.sizing.headline import headline
-from engine import BatteryType, InputError, RampRule, Record, size_battery
+from dashboard.studies.sizing.views.shared import case_of
+from engine import BatteryType, InputError, RampRule, Record, Study, size_battery
+from engine.sizing.search import search
+from engine.study.presets import PRESETS
+from tests.stored import add_files
+from tests.weather_services import weather_services
 
 
 def sized(values, step_s=1, rated_kw=10_000, **rule):
@@ -50,3 +57,20 @@ def test_a_window_shorter_than_the_step_cannot_be_judged(rule):
 def test_a_limit_on_rises_needs_no_battery():
     sizing = sized(np.tile(np.repeat([8000.0, 0], [3000, 600]), 10), compliance_pct=100, direction="up")
     assert sizing.better_without_battery.strategy == "curtail" and "needs no battery" in headline(sizing)[0]
+
+
+def test_a_controller_is_not_dropped_because_the_sample_flatters_another(sunramp, data, tmp_path):
+    with weather_services() as services:
+        services.pvgis = (200, gzip.decompress((data / "services" / "pvgis_tmy_45_8.json.gz").read_bytes()))
+        sunramp("weather", "--place", "Asti, Italy", "--output", tmp_path / "year.csv")
+    plant = {"plant.rated_kw": 20_000, "plant.dc_kw": 26_000, "plant.east_west_m": None, "plant.north_south_m": None}
+    site = {"data.dataset": add_files(tmp_path / "year.csv"), "data.generate": True, "plant.tilt_deg": 37}
+    study = Study().replace(PRESETS["utility"].values | plant | site)
+    case = case_of(study.replace({"rule.compliance_pct": 98.8, "rule.period": "week"}))
+    # The sample misses much of the worst week, so too small a battery complies on it under `window`.
+    first, best, window = (
+        search(each, drawn=False)[0].optimum
+        for each in (case.estimated(), case, case.changed(battery={"controller": "window"}))
+    )
+    assert (first.controller, best.controller) == ("window", "held")
+    assert best.lcoe < window.lcoe and best.battery_price < 0.75 * window.battery_price
