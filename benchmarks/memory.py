@@ -32,7 +32,7 @@ def _visit(url: str, path: str, query: str) -> float:
 def _upload_and_export(url: str) -> float:
     """Upload a month of seconds, fetch a report and a workbook, and return the longest request."""
     visitor, pages = Visitor(url), [path.removeprefix("/") for path in study_pages()]
-    if refusal := visitor.upload("month.csv", power_csv(30 * 86_400), 8 * 2**20, role="pv").get("refused"):
+    if refusal := visitor.upload("month.csv", power_csv(30 * 86_400), piece_bytes=8 * 2**20).get("refused"):
         raise SystemExit(refusal)
     for kind in ("report", "workbook"):
         if (reply := visitor.export(kind, _OTHER_STUDY, pages)).status != 200:

@@ -49,7 +49,7 @@ def add_piece(upload_id: str, number: int, offset: int) -> dict[str, Any]:
 @uploads.post("/uploads/<upload_id>/reading")
 def read(upload_id: str) -> dict[str, Any]:
     """Read the files with some options. Return the progress, after which the browser asks again, or the result."""
-    purpose = flask.request.args.get("for", "")
+    purpose = flask.request.args.get("for")
     status = jobs().poll(read_for, [purpose, upload_id, visitor.owner(), _body(_OPTIONS)], upload_id, _WAIT_S)
     if status.error:
         return {"refused": str(status.error)}

@@ -9,7 +9,10 @@ from engine.reading import incoming
 _ROLES = {"export": "pv", "load": "load"}
 
 
-def read_for(purpose: str, upload_id: str, owner: str, options: Mapping[str, str]) -> dict[str, Any]:
-    """Read an upload as its purpose asks, unless the options say otherwise. This runs as a job."""
-    is_export = purpose == "export" and options.get("role") != "load"
-    return incoming.read_upload(upload_id, owner, options, _ROLES.get(purpose), columns_to_check if is_export else None)
+def read_for(purpose: str | None, upload_id: str, owner: str, options: Mapping[str, str]) -> dict[str, Any]:
+    """Read an upload as its purpose asks, unless the options say otherwise. This runs as a job.
+
+    The page always names one, if only an empty one. A program that names none is warned where the page would ask.
+    """
+    choose = columns_to_check if purpose == "export" and options.get("role") != "load" else None
+    return incoming.read_upload(upload_id, owner, options, _ROLES.get(purpose or ""), choose, purpose is not None)

@@ -103,7 +103,12 @@ def outcome_of(upload_id: str, owner: str) -> Outcome | None:
 
 
 def read_upload(
-    upload_id: str, owner: str, options: Mapping[str, str], role: str | None = None, choose: Chooser | None = None
+    upload_id: str,
+    owner: str,
+    options: Mapping[str, str],
+    role: str | None = None,
+    choose: Chooser | None = None,
+    ask_role: bool = False,
 ) -> dict[str, Any]:
     """Read an upload into the store, in place of the dataset of its last reading.
 
@@ -127,7 +132,8 @@ def read_upload(
                     show=lambda seen: setattr(outcome, "preview", seen),
                     choose=choose,
                 )
-            _ask_if_never_dark(dataset.info)
+            if ask_role:
+                _ask_if_never_dark(dataset.info)
             with suppress(store.DataGone):
                 dataset.info.name = store.open_dataset(before.dataset or "").info.name
             progress.report(0.98, "Storing")

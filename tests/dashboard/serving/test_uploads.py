@@ -26,7 +26,8 @@ def send(client, content=CONTENT, name="site.csv", upto=None):
 
 
 def read(client, upload, purpose="", **options):
-    while "pending" in (reply := client.post(f"/uploads/{upload}/reading?for={purpose}", json=options).json):
+    query = "" if purpose is None else f"?for={purpose}"
+    while "pending" in (reply := client.post(f"/uploads/{upload}/reading{query}", json=options).json):
         pass
     return reply
 
@@ -74,7 +75,9 @@ def test_power_at_night_never_becomes_the_pv_unasked(client):
     upload = send(client, household)
     assert read(client, upload) == {}
     as_pv = read(client, upload, role="pv")
-    assert as_pv["as"] == "data.dataset" and "day and night" in store.open_dataset(as_pv["dataset"]).info.warnings[0]
+    for reply in (as_pv, read(client, send(client, household), None)):
+        assert reply["as"] == "data.dataset"
+        assert "day and night" in store.open_dataset(reply["dataset"]).info.warnings[0]
 
 
 def test_failed_and_interrupted_uploads_leave_nothing_and_harm_nothing(client, empty_home):
