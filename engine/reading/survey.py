@@ -120,8 +120,14 @@ def _whole(contents: Contents, options: ReadOptions) -> Contents:
 def _without_slips(contents: Contents, options: ReadOptions, notes: Notes) -> Contents:
     """Give the rows with a garbled or empty key to the table's only series. Among several, they are bad cells."""
     alone = len({each.key for each in contents.fields}) == 1
-    for slip in contents.slips[:10]:
+    for slip in sorted(contents.slips, key=lambda each: bool(each.resembles))[:10]:
         place = contents.table.place(slip.line, contents.keys[0] if len(contents.keys) == 1 else None)
+        if slip.resembles:
+            notes.remarks.append(
+                f"{place}: {slip.key[:40]!r}, the name in only {counted(slip.rows, 'row')}, is read as a series of its "
+                f"own. If it means {slip.resembles[:40]!r}, correct it."
+            )
+            continue
         fault = f"{place}: {repr(slip.key[:40]) if slip.key else 'an empty cell'} names none of the table's series."
         if not alone and options.bad_cells == "stop":
             raise Question(f"{fault} Correct it or delete the row.", "bad_cells", LEAVE_GAPS)

@@ -1,5 +1,6 @@
 """Tables with a row for each series and time: the columns that name a row's series, and the slips in those names."""
 
+import difflib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,15 +23,20 @@ from engine.units import Ints
 _MOST_SEARCHED_BYTES = 64 * 2**20
 _MOST_SLIPPED_ROWS = 3  # with one and the same garbled key
 _JITTER = 0.2  # of a step
+_ALIKE = 0.6  # the share of their letters that two keys have in common
 
 
 @dataclass(frozen=True)
 class Slip:
-    """A key that is garbled or empty, with its first row and the number of its rows."""
+    """A key that is garbled or empty, with its first row and the number of its rows.
+
+    With `resembles`, only its likeness to that key speaks for a slip, and it stays a series of its own.
+    """
 
     key: str
     line: int
     rows: int
+    resembles: str | None = None
 
 
 def row_keys(batch: Batch, keys: Sequence[int], between: str = " ") -> pa.Array:
@@ -97,20 +103,22 @@ def series_in(
             units[key] = known if parse_unit(known) else unit
         if len(units) > limits.MOST_COLUMNS:
             return units, []
-    false_keys = _false_keys(table, times, keys, units, rows) if keys else {}
+    suspects = _suspect_keys(table, times, keys, units, rows) if keys else {}
+    false_keys = {key for key, slip in suspects.items() if not (slip and slip.resembles)}
     # A rare series must not come first, for the first of its kind becomes the main one.
     rare = max(rows.values(), default=0) / 50
     ordered = sorted((key for key in units if key not in false_keys), key=lambda key: rows[key] < rare)
     series = {key: units[key] for key in ordered if key != "" or len(ordered) == 1}
-    return series or {None: ""}, [slip for slip in false_keys.values() if slip]
+    return series or {None: ""}, [slip for slip in suspects.values() if slip]
 
 
-def _false_keys(
+def _suspect_keys(
     table: Table, times: TimeColumns, keys: list[int], units: Mapping[str | None, str], rows: Counter[str | None]
 ) -> dict[str, Slip | None]:
-    """Return the empty or rare keys that name no series. One without a slip stands only in rows without a time.
+    """Return the empty or rare keys that may name no series. One without a slip stands only in rows without a time.
 
     A rare key may be a sensor that seldom reports, so it is a slip only if its rows are the ones that a series lacks.
+    A log of changes has no such holes to go by.
     """
     most = max((count for key, count in rows.items() if key), default=0)
     common = [key for key, count in rows.items() if key and count > min(_MOST_SLIPPED_ROWS, most / 5)]
@@ -119,6 +127,8 @@ def _false_keys(
         return {}
     senses = {key: _sense(key, units[key]) for key in (*odd, *common)}
     timed, lacked, first_line = Counter[str](), Counter[str](), dict[str, int]()
+    alike = {key: name for key in odd for name in difflib.get_close_matches(key, common, 1, _ALIKE)}
+    first_row: dict[str, int] = {}
     for batch in table.batches([*keys, *times.parts.values()]):
         progress.report()
         codes = pc.index_in(row_keys(batch, keys), pa.array([*common, *odd])).fill_null(-1).to_numpy()
@@ -134,11 +144,17 @@ def _false_keys(
             else:
                 holes = (_in_holes(stamps[own], each) for name, each in held.items() if senses[key] <= senses[name])
                 fills = np.logical_or.reduce([np.zeros(own.sum(), bool), *holes])
+            first_row.setdefault(key, int(batch.lines[own][0]))
             timed[key] += len(fills)
             lacked[key] += int(fills.sum())
             if fills.any():
                 first_line.setdefault(key, int(batch.lines[own][fills.argmax()]))
-    slips = {key: Slip(key, line, timed[key]) for key, line in first_line.items() if lacked[key] > timed[key] / 2}
+    slips = {
+        key: Slip(key, first_row[key], timed[key], name)
+        for key, name in alike.items()
+        if timed[key] and senses[key] <= senses[name]
+    }
+    slips |= {key: Slip(key, line, timed[key]) for key, line in first_line.items() if lacked[key] > timed[key] / 2}
     return {key: slips.get(key) for key in odd if key in slips or not timed[key]}
 
 

@@ -52,3 +52,12 @@ def test_a_rare_series_or_a_total_is_no_slip(read, row):
 def test_a_rare_direction_is_no_slip(read):
     dataset = read(rows([slipped("Import", 12, "Export")], "Register", "Power (kW)"), column="Import")
     assert values_of(dataset) == [*VALUES[:12], None, *VALUES[13:]]
+
+
+@pytest.mark.parametrize(("cell", "doubted"), [("sensor.hous#_po", True), ("sensor.house_powr", True), ("door", False)])
+def test_a_rare_name_in_a_log_of_changes_is_pointed_out_if_it_resembles_the_series(read, cell, doubted):
+    times = TIMES[0] + pd.to_timedelta([gap * 37 for gap in VALUES], "s").to_series().cumsum()
+    lines = map("{},{},{}".format, slipped("sensor.house_power", 17, cell), VALUES, times)
+    notes = notes_of(read("\n".join(["entity_id,state,last_changed", *lines]), unit="W", column="sensor.house_power"))
+    assert (f"Row 19 of site.csv, column 'entity_id': {cell!r}, the name in only 1 row" in notes) == doubted
+    assert ("If it means 'sensor.house_power'" in notes) == doubted
