@@ -133,6 +133,13 @@ def outgrown_roof_kw(study: Study) -> float | None:
     return None
 
 
+def has_unconverted_prices(prices: Prices) -> bool:
+    """Return whether the paper's dollar price of PV or of battery capacity stands under another currency's sign."""
+    paper = Prices()
+    unchanged = any(getattr(prices, name) == getattr(paper, name) for name in _MAIN_PRICES)
+    return unchanged and prices.currency.upper() not in (paper.currency, "USD", "US$")
+
+
 def has_illustrative_prices(prices: Prices) -> bool:
     """Return whether the price of PV or of battery capacity is still that of a preset with no source."""
     own = {f"prices.{name}": getattr(prices, name) for name in _MAIN_PRICES}

@@ -12,7 +12,7 @@ from engine.sizing.case import ORDINARY_C_RATE, ORDINARY_ROUND_TRIP_PCT, Case, O
 from engine.sizing.curve import Curve
 from engine.sizing.firmness import CONFIDENCE_PCT, RESAMPLES, Interval
 from engine.sky.parameters import Variability
-from engine.study.presets import has_illustrative_prices
+from engine.study.presets import has_illustrative_prices, has_unconverted_prices
 
 ORDINARY = f"ordinary cells ({ORDINARY_C_RATE:g} C, {ORDINARY_ROUND_TRIP_PCT:g} % round trip)"
 DOING = {
@@ -175,6 +175,9 @@ def caveats(sizing: Sizing) -> list[str]:
     found = [
         has_illustrative_prices(case.prices)
         and "The preset's prices are illustrative and have no source: enter quotes.",
+        has_unconverted_prices(case.prices)
+        and f"The price of PV or of the battery is still the paper's, in US dollars, and not converted to "
+        f"{case.prices.currency}: enter your own.",
         sizing.beyond_published_price
         and f"The paper quotes its battery price for 0 to {PUBLISHED_PRICE_UP_TO_KWH:g} kWh only: enter your own.",
     ]

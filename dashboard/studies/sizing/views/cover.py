@@ -18,7 +18,7 @@ from engine.ramps.rule import Period
 from engine.sizing.answer import Sizing
 from engine.sizing.controllers import ControllerName
 from engine.study.model import Study
-from engine.study.presets import has_illustrative_prices
+from engine.study.presets import has_illustrative_prices, has_unconverted_prices
 
 _MOST_PERIODS = 12
 
@@ -32,7 +32,8 @@ def first_page(study: Study) -> View:
     notices = [block for block in whole.flat() if isinstance(block, Notice) and block not in left_out]
     doubts = [f"{each.lead} {each.text}".strip() for each in notices if each.level != "info" or "doubt" in each.title]
     doubts += words.simulation_caveats(sizing)
-    if has_illustrative_prices(case.prices) or sizing.beyond_published_price or as_roof:
+    unquoted = has_illustrative_prices(case.prices) or has_unconverted_prices(case.prices)
+    if unquoted or sizing.beyond_published_price or as_roof:
         doubts.append("The prices are illustrative.")
     east_west, north_south = map(formats.number, study.plant.sides_m())
     site = case.power.site and f", at {case.power.site.latitude:.2f}°, {case.power.site.longitude:.2f}°"

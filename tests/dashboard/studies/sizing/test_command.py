@@ -100,3 +100,10 @@ def test_hourly_data_gets_no_size_until_seconds_are_generated(sunramp, refused, 
 )
 def test_bad_input_is_named(refused, words, cause):
     assert cause in refused("size", *words)
+
+
+def test_a_place_without_a_file_does_not_pass_for_the_examples(capsys):
+    week = ["--from", "2021-07-12", "--to", "2021-07-18"]
+    assert main(["size", "--lat", "50", "--lon", "8", *week]) == 0
+    said = capsys.readouterr().err
+    assert "--lat and --lon are ignored" in said and "Miami" in said

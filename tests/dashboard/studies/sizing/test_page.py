@@ -2,6 +2,7 @@
 
 from dashboard.shared import formats
 from dashboard.shared.view import Notice
+from dashboard.studies.sizing import words
 from dashboard.studies.sizing.page import PAGE
 from dashboard.studies.sizing.views.shared import sized
 from engine.study.model import Study
@@ -19,6 +20,16 @@ def test_a_presets_prices_stay_marked_until_pv_and_battery_both_have_quotes():
     prices = Study.from_values(PRESETS["utility"].values).prices.replace(battery_install=90_000, pv_per_kw=900)
     assert has_illustrative_prices(prices)
     assert not has_illustrative_prices(prices.replace(battery_per_kwh=210))
+
+
+def test_the_papers_dollars_do_not_pass_for_another_currency():
+    def warned(values):
+        return "not converted to" in " ".join(words.caveats(sized(WEEK.replace(values))))
+
+    euros = {"prices.currency": "€", "prices.pv_per_kw": 1200}
+    assert warned(euros)
+    assert not warned(euros | {"prices.battery_per_kwh": 700})
+    assert not warned({}) and not warned({"prices.currency": "USD"})
 
 
 def test_a_large_plant_is_led_from_rooftop_prices_to_a_battery_that_never_violates():
