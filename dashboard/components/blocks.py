@@ -35,7 +35,11 @@ def draw_block(block: Block, origin: Origin | None = None, path: str = "") -> An
     synthetic = bool(origin and origin.synthetic)
     match block:
         case Sentence():
-            parts = [html.Strong(text) if strong else text for text, strong in block.parts()]
+            parts = [
+                each
+                for text, strong in block.parts()
+                for each in ([html.Strong(_unbroken(text))] if strong else _unbroken(text))
+            ]
             return html.P([*parts, " ", *_badge(synthetic)], className="sentence")
         case Text():
             return html.Div([*([html.H2(block.title)] if block.title else []), html.P(block.text)], className="prose")
@@ -53,6 +57,10 @@ def draw_block(block: Block, origin: Origin | None = None, path: str = "") -> An
         case Row():
             kind = "links" if all(isinstance(each, Link) for each in block.blocks) else "row"
             return html.Div([draw_block(each, origin, path) for each in block.blocks], className=kind)
+
+
+def _unbroken(text: str) -> list[Any]:
+    return [html.Span(piece, className="amount") if amount else piece for piece, amount in formats.amounts_in(text)]
 
 
 def draw_link(link: Link, class_name: str = "button") -> html.A:

@@ -49,7 +49,8 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"json": _script_json, "reading": reading_of, "texts": formats.table_texts}
+    environment.filters |= {"json": _script_json, "reading": reading_of}
+    environment.filters |= {"texts": formats.table_texts, "amounts": formats.amounts_in}
     return environment
 
 

@@ -2,12 +2,14 @@
 
 import datetime as dt
 import math
+import re
 from dataclasses import dataclass
 
 from dashboard.shared.view import Cell, Table
 
 NOT_DEFINED = "not defined"
 _PREFIXES = ((1e9, "T"), (1e6, "G"), (1e3, "M"), (1.0, "k"), (1e-3, ""))
+_AMOUNT = re.compile(r"(\d[\d,.]{0,20} (?:%(?:/(?:min|s)\b)?|(?:[kMGT]?Wh?|min|[sh])\b))")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ def short(value: float | None) -> str:
     """Return `number(value)` without trailing zeros, for values that the user typed."""
     text = number(value, 4)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def amounts_in(text: str) -> list[tuple[str, bool]]:
+    """Return a text in pieces, each with whether it is a number and its unit, which no line break may part."""
+    return [(piece, bool(place % 2)) for place, piece in enumerate(_AMOUNT.split(text)) if piece]
 
 
 def count(value: float) -> str:

@@ -92,6 +92,7 @@ def test_the_page_and_the_command_agree_on_the_further_answers(planner, sunramp)
     planner.open(f"/sizing?{WEEK}").follow("50 MW plant").set("rule.compliance_pct", 99.5)
     assert planner.sentence.startswith(result["answer"])
     assert "illustrative" in planner.text
+    expect(planner.page.locator(".sentence .amount", has_text="99.5 %").first).to_have_css("white-space", "nowrap")
     fitted = planner.tab("Optimal-capacity polynomial").table("polynomials")[0]
     assert [float(fitted[name].replace("−", "-")) for name in "abc"] == pytest.approx(result["polynomial"], rel=1e-4)
     drawn = planner.tab("Power and energy").traces("power-map")[0]["z"]
