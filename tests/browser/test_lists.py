@@ -1,5 +1,7 @@
 """A list is entered as chips, which show what was understood."""
 
+import re
+
 from playwright.sync_api import expect
 
 
@@ -15,7 +17,8 @@ def test_a_list_shows_each_number_as_it_was_understood(planner):
 
     box.press_sequentially("7,5; 10 ", delay=30)
     expect(chips).to_have_text(["7.5", "10", "23", "33"])
-    assert "days.thresholds=7.5,10,23,33" in planner.settled().page.url
+    expect(planner.page).to_have_url(re.compile(r"days\.thresholds=7\.5,10,23,33"))
+    planner.settled()
 
     box.press_sequentially("1,500 ", delay=30)
     expect(field).to_contain_text("“1,500” can be read in more than one way")

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -34,6 +36,7 @@ def test_a_town_gives_every_answer_in_its_own_time(planner, services):
     button.click()
     expect(step).to_contain_text("The study now runs on PVGIS 5.3")
     assert services.calls[-1][1]["lon"] == "-95.56"
+    expect(page).to_have_url(re.compile(r"data\.dataset="))
     assert [in_address(planner, name) for name in ("data.generate", "plant.tilt_deg")] == ["true", "29"]
 
     planner.open(f"{page.url}&{DAYS}")
