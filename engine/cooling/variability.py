@@ -53,7 +53,7 @@ def window_samples(record: Record, minutes: float) -> int:
 
 def bridged(record: Record) -> Record:
     """Return the record with straight lines across the shortest gaps."""
-    return bridge_gaps(record, LONGEST_BRIDGE_S + 1e-9)  # or rounding would leave 29 steps of 0.1 s in 3 s
+    return bridge_gaps(record, LONGEST_BRIDGE_S)
 
 
 def candidates(record: Record, minutes: float) -> Candidates:

@@ -46,7 +46,7 @@ def hidden_steps(record: Record) -> HiddenSteps:
 
 def bridge_gaps(record: Record, longest_s: float) -> Record:
     """Return the record with a straight line across each gap of at most `longest_s`. Longer gaps stay."""
-    longest = int(longest_s / record.step_s + 1e-9)
+    longest = int(longest_s / record.step_s + 1e-9)  # or rounding would lose a step of 0.1 s
     if not longest:
         return record
 
