@@ -84,16 +84,16 @@ def _write_csv(record: Record, heading: str, path: Path) -> int:
     with pa.output_stream(path) as file:
         file.write(f"time,{heading}\n".encode())
         for times, values in _pieces(record):
-            texts = _iso_texts(times.as_unit("s" if whole_seconds else "us"))
+            texts = iso_texts(times.as_unit("s" if whole_seconds else "us"))
             pyarrow.csv.write_csv(pa.table([texts, values], names=["time", heading]), file, options)
             rows += len(values)
     return rows
 
 
-def _iso_texts(times: pd.DatetimeIndex) -> pa.Array:
-    """Return ISO 8601 times with their offsets, many times faster than strftime does."""
+def iso_texts(times: pd.DatetimeIndex, separator: str = "T") -> pa.Array:
+    """Return ISO 8601 times with their offsets, many times faster than pandas does."""
     wall = times.tz_localize(None)
-    clock = pc.binary_replace_slice(pa.array(wall).cast(pa.string()), 10, 11, "T")
+    clock = pc.binary_replace_slice(pa.array(wall).cast(pa.string()), 10, 11, separator)
     if times.tz is None:
         return clock
     which, offsets = pd.factorize(wall - times.tz_convert(None))
