@@ -9,6 +9,7 @@ import pandas as pd
 from engine.series import store
 from engine.series.dataset import Column, Dataset, DatasetInfo
 from engine.series.record import Site
+from engine.series.writing import iso_texts
 from engine.study.model import Study
 
 START = "2023-06-05T00:00:00-05:00"
@@ -74,6 +75,6 @@ def full_study(step_s=10):
 
 def write_csv(path, columns, step_s):
     """Write columns of values under their headings, after a column of times."""
-    times = pd.date_range(START, periods=len(next(iter(columns.values()))), freq=f"{step_s}s", name="time")
-    pd.DataFrame(columns, index=times).to_csv(path)
+    times = pd.date_range(START, periods=len(next(iter(columns.values()))), freq=f"{step_s}s", unit="s")
+    pd.DataFrame(columns, pd.Index(iso_texts(times, " ").to_pylist(), name="time")).to_csv(path)
     return path

@@ -74,3 +74,9 @@ def test_links_lead_somewhere(doc):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), flags=re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], anchor
+
+
+def test_the_places_in_the_code_that_the_manual_names_exist():
+    pattern = r"`(?:pytest )?((?:tests|engine|dashboard|assets|benchmarks)/[a-z_/.]*)`"
+    named = {path for doc in DOCS for path in re.findall(pattern, doc.read_text())}
+    assert named and not [path for path in named if not (ROOT / path).exists()]

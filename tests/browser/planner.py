@@ -22,7 +22,8 @@ def find_chromium():
 def chromium(brief=True):
     """A `brief` visit ends before optimising the scripts would pay, and takes a third less time without."""
     with sync_playwright() as playwright:
-        flags = ["--disable-gpu", *["--js-flags=--no-turbofan --no-maglev --min-semi-space-size=64"] * brief]
+        scripts = "--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --min-semi-space-size=64"
+        flags = ["--disable-gpu", *[scripts] * brief]
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         yield browser
         browser.close()

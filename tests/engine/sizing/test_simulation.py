@@ -133,11 +133,11 @@ def test_skipping_long_nights_changes_nothing(measure, start_s):
     scene, limits = (record, start_s, rule.terms(10)), StepLimits.under(rule.terms(10), 60)
     baselines = [Baseline(strategy, 1800) for strategy in ("none", "curtail", "perfect", "persistence")]
     for baseline, totals in zip(baselines, run_baselines(record, rule.terms(10), baselines), strict=True):
-        out = baseline_loop(baseline.strategy, list(values), limits.rise, limits.fall, 30)
+        out = baseline_loop(baseline.strategy, values.tolist(), limits.rise, limits.fall, 30)
         assert_totals(totals, expected_scores(scene, out), 10)
     for controller in ("standard", "held", "guarantee", "window")[: 3 if measure == "step" else 4]:
         battery = Battery(1.3, rule.terms(10), round_trip=0.9, controller=controller)
-        out, _, energies = naive.battery(list(values), 60, battery)
+        out, _, energies = naive.battery(values.tolist(), 60, battery)
         assert_totals(sweep(record, [battery])[0], expected_scores(scene, out) | energies, 10)
 
 
@@ -161,7 +161,7 @@ def test_coasting_through_calm_stretches_changes_nothing(step_s, limit, limit_do
     for battery in (Battery(size * kwh, terms, **kind) for kind in kinds for size in (3.3, 410)):
         # Alone, since a group coasts only when all its batteries can.
         (totals,) = sweep(record, [battery])
-        out, _, energies = naive.battery(list(values), step_s, battery)
+        out, _, energies = naive.battery(values.tolist(), step_s, battery)
         assert_totals(totals, expected_scores((record, 0, terms), out) | energies, 10)
 
 

@@ -2,20 +2,17 @@ import dataclasses
 import itertools
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks import measurements
-from benchmarks.cloud_fit import Station, marks, means_of, stations
-from benchmarks.synthetic import PLANTS, from_hours, from_minutes, summary
+from benchmarks.cloud_fit import marks, means_of
 from engine.errors import InputError
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.series.record import Record, Site, in_passing
 from engine.sky import clouds
-from engine.sky.climates import CLIMATES, FITTED
+from engine.sky.climates import CLIMATES
 from engine.sky.clouds import between_nodes, cloud_field
 from engine.sky.example import example_hours
 from engine.sky.sun import clear_sky_ghi, sun_elevation_deg
@@ -161,27 +158,3 @@ def test_doubtful_records_get_a_note(month):
 def test_what_cannot_be_filled_is_refused(step_s, quantity, words):
     with pytest.raises(InputError, match=words):
         generate_seconds(Record.from_values([1, 2], "2021-01-01", step_s, quantity))
-
-
-@pytest.mark.parametrize("site", [measurements.OAHU, None])
-def test_falls_violations_and_their_energy_are_within_a_quarter_of_oahu(data, site):
-    oahu = Station("Oahu", [dataclasses.replace(measurements.oahu(data), site=site)], 1)
-    assert np.exp(oahu.errors(FITTED)) == pytest.approx(1, rel=0.25)
-
-
-def test_hours_give_about_the_measured_battery(data):
-    rows = pd.concat(from_hours(site, FITTED) for site in stations(data))
-    for _, own in rows.groupby("plant"):
-        found = summary(own)
-        assert found["months"] > 20 and abs(found["median ratio"] - 1) <= 0.15 and 0.75 <= found["violations"] <= 1.33
-        assert found["in range"] >= 0.9 * found["months"] and found["top over bottom"] < 2.2
-    years = rows[rows.period == "year"]
-    assert years.high.to_numpy() == pytest.approx(years.measured.to_numpy(), rel=0.15)
-
-
-@pytest.mark.parametrize("plant", PLANTS)
-def test_minutes_give_the_battery_of_the_measured_seconds(data, plant):
-    study = PLANTS[plant].replace({"rule.compliance_pct": "98.5"})
-    for record in (measurements.oahu(data), measurements.varennes(data)[0]):
-        found = from_minutes(record, study, seeds=2)
-        assert found["minute means"] < 0.75 and 0.9 <= found["least"] <= found["most"] <= 1.1

@@ -51,7 +51,8 @@ def test_oahu_minutes_against_a_steady_load(sunramp, oahu_minutes, limit, measur
 
 @pytest.fixture(scope="module")
 def oahu_minutes(data, tmp_path_factory):
-    days = [pd.read_csv(path, index_col=0, parse_dates=True)["DH3"] for path in sorted(data.glob("oahu/*.gz"))]
+    days = [pd.read_csv(path, index_col=0)["DH3"] for path in sorted(data.glob("oahu/*.gz"))]
+    days = [day.set_axis(pd.to_datetime(day.index)) for day in days]
     path = tmp_path_factory.mktemp("oahu") / "minutes.csv"
     pd.concat(day.resample("min").mean() for day in days).to_csv(path)
     return path

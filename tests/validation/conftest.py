@@ -1,0 +1,1 @@
+from tests.engine.sizing.conftest import oahu  # noqa: F401
