@@ -79,6 +79,11 @@ def energy_range(low_kwh: float, high_kwh: float) -> str:
     return f"{number(low_kwh / chosen.divisor)} to {number(high_kwh / chosen.divisor)} {chosen.unit}"
 
 
+def sides(east_west_m: float, north_south_m: float) -> str:
+    """Return "1,118 m × 60 m"."""
+    return f"{short(east_west_m)} m × {short(north_south_m)} m"
+
+
 def percent(value_pct: float | None) -> str:
     """Return a percentage. One just short of 100 gets the digits it needs not to read as 100."""
     if value_pct is None or not math.isfinite(value_pct):

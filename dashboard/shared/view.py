@@ -98,6 +98,7 @@ class TableColumn(BaseModel):
 
     label: str
     format: str = ""
+    spelled: bool = False  # it holds numbers that have been spelled out, with their units
 
 
 class Table(BaseModel):
@@ -115,12 +116,13 @@ class Table(BaseModel):
     download: str = ""  # a name in `Page.downloads`, for a table that shows only some of its rows
 
     def numeric(self) -> list[bool]:
-        """Return for each column whether it holds numbers, or only percentages that have been spelled out."""
+        """Return for each column whether it holds numbers, as such or spelled out."""
         columns = ([row[n] for row in self.rows if row[n] is not None] for n in range(len(self.columns)))
         return [
-            any(isinstance(cell, int | float) for cell in cells)
+            column.spelled
+            or any(isinstance(cell, int | float) for cell in cells)
             or (bool(cells) and all(re.fullmatch(r"[\d.]+ %", str(cell)) for cell in cells))
-            for cells in columns
+            for column, cells in zip(self.columns, columns, strict=True)
         ]
 
     def rows_json(self) -> str:

@@ -78,9 +78,8 @@ def _summary(query: str | None) -> list[Any] | None:
         data = origin_of(study_record(study))
     except InputError:
         return None  # the field and the tiles give the message
-    east_west, north_south = map(formats.number, study.plant.sides_m())
     fixed = study.plant.mounting == "fixed" and study.plant.tilt_deg is not None
     tilt = f", tilted {study.plant.tilt_deg:g}°" if fixed else ""
-    plant = f"A plant of {formats.power(study.plant.rated_kw)} on {east_west} m × {north_south} m{tilt}."
+    plant = f"A plant of {formats.power(study.plant.rated_kw)} on {formats.sides(*study.plant.sides_m())}{tilt}."
     line, warning = origin_line(Origin(text=f"{plant} {data.text}", synthetic=data.synthetic)), roof_prices(study)
     return [line, draw_block(warning)] if warning else [line]

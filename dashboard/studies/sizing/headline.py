@@ -1,6 +1,5 @@
 """The answer to a sizing question in a sentence or two, and what stands beside it."""
 
-import datetime as dt
 import math
 
 from dashboard.shared import formats
@@ -60,23 +59,21 @@ def _kept(sizing: Sizing, option: Option) -> str:
     if math.isnan(option.compliance_pct):
         return ""
     share = words.compliance(sizing.case, option.compliance_pct)
-    return f"keeps the rule {share} of the time{_worst_periods(sizing, option)}"
+    return f"keeps the rule {share} of the time{_worst_period(sizing, option)}"
 
 
-def _worst_periods(sizing: Sizing, option: Option) -> str:
-    case, month = sizing.case, sizing.worst_month(option)
-    worst: dict[Period, tuple[dt.date, float]] = {"month": month} if month else {}
-    if option.worst_period:
-        worst[case.rule.period] = option.worst_period, option.worst_period_pct
-    named = []
-    for period, (start, share) in worst.items():
-        held = part_periods(case, period).get(start) if period == case.rule.period else None
-        named.append(
-            f"{words.compliance(case, share)} in its worst {period}, "
-            + period_name(start, period).removeprefix("the week ")
-            + (f", with only {formats.plural(held, 'day')} of data" if held else "")
-        )
-    return f" ({'; '.join(named)})" if named and option.compliance_pct < 100 else ""
+def _worst_period(sizing: Sizing, option: Option) -> str:
+    """Return the worst of the periods that the rule judges, or of the months if it judges the whole record."""
+    case = sizing.case
+    period: Period = case.rule.period if option.worst_period else "month"
+    worst = (option.worst_period, option.worst_period_pct) if option.worst_period else sizing.worst_month(option)
+    if not (worst and option.compliance_pct < 100):
+        return ""
+    start, share = worst
+    held = part_periods(case, period).get(start) if option.worst_period else None
+    part = f", with only {formats.plural(held, 'day')} of data" if held else ""
+    name = period_name(start, period).removeprefix("the week ")
+    return f" ({words.compliance(case, share)} in its worst {period}, {name}{part})"
 
 
 def _compliance_headline(sizing: Sizing, setting: str) -> tuple[str, list[str]]:
@@ -84,7 +81,7 @@ def _compliance_headline(sizing: Sizing, setting: str) -> tuple[str, list[str]]:
     each = "" if case.rule.period == "record" else f" in each {case.rule.period}"
     target = f"{case.rule.compliance_pct:g} % compliance{each} ({method(case.rule)})"
     if without:
-        reached = f"{words.compliance(case, without.compliance_pct)}{_worst_periods(sizing, without)}"
+        reached = f"{words.compliance(case, without.compliance_pct)}{_worst_period(sizing, without)}"
         lost_pct = without.curtailed_pct
         loss = f", and throws away {formats.percent(lost_pct)} of the energy" if lost_pct else ""
         return f"{setting}, {target} needs no battery: {DOING[without.strategy]} gives {reached}{loss}.", [

@@ -56,10 +56,10 @@ def what_ran_out(option: Option) -> str:
     energy, power = option.ran_out_of_energy, option.ran_out_of_power
     if not energy + power:
         return "It never falls short."
-    return (
-        f"It falls short in {formats.plural(energy + power, 'step')}: energy ran out in {formats.count(energy)} "
-        f"and power in {formats.count(power)}."
-    )
+    short = f"It falls short in {formats.plural(energy + power, 'step')}"
+    if energy and power:
+        return f"{short}: energy ran out in {formats.count(energy)} and power in {formats.count(power)}."
+    return f"{short}, because its {'energy' if energy else 'power'} ran out."
 
 
 def compliance(case: Case, value_pct: float) -> str:

@@ -150,7 +150,7 @@ def _check(study: Study, measured: Record | Network, table: Motions | None, outl
     ]
     notes = [*record.notes, *["The data is synthetic."] * record.synthetic]
     if isinstance(shape, Rectangle):
-        notes.append(f"The plant is taken as {shape.east_west_m:.4g} m × {shape.north_south_m:.4g} m.")
+        notes.append(f"The plant is taken as {formats.sides(shape.east_west_m, shape.north_south_m)}.")
     if comparison.caution:
         notes.append(comparison.caution)
     return {
@@ -167,7 +167,7 @@ def _print_estimate(study: Study, case: WorstCase) -> None:
     rated_kw, need, shape = study.plant.rated_kw, case.battery, case.shape
     size = f"{outline_of(shape).area_m2:,.0f} m²"
     if isinstance(shape, Rectangle):
-        size = f"{formats.short(shape.east_west_m)} m × {formats.short(shape.north_south_m)} m"
+        size = formats.sides(shape.east_west_m, shape.north_south_m)
     rows = [
         ("Clouds", f"{formats.short(case.speed_m_s)} m/s toward {formats.short(case.toward_deg)}°"),
         ("Worst-case ramp", f"{formats.number(case.ramp_pct_per_s)} %/s, {formats.power(case.ramp_kw_s)}/s"),

@@ -30,7 +30,7 @@ def shape(plant: Shape) -> str:
     """Return a plant's shape, such as "a rectangle of 200 m × 60 m"."""
     if isinstance(plant, Rectangle):
         turned = f", turned {formats.short(plant.rotation_deg)}° clockwise" if plant.rotation_deg else ""
-        return f"a rectangle of {metres(plant.east_west_m)} × {metres(plant.north_south_m)}{turned}"
+        return f"a rectangle of {formats.sides(plant.east_west_m, plant.north_south_m)}{turned}"
     return f"the outline in {plant.name} ({formats.plural(len(plant.blocks), 'block')}, {area(plant.area_m2)})"
 
 

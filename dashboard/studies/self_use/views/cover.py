@@ -112,5 +112,5 @@ def _offers(offers: dict[str, Curve], prices: Prices) -> Table:
             [name, money(own.investment[0]), money(own.bill[0]), *shares, _payback(each, prices), money(own.npv[0])]
         )
     labels = ["System", "Price", "Yearly bill", "Load met by PV", "PV used on site", "Payback", "Net present value"]
-    columns = [TableColumn(label=label) for label in labels]
+    columns = [TableColumn(label=label, spelled=label != "System") for label in labels]
     return Table(id="decision-offers", title="Before and after", columns=columns, rows=rows, highlight=len(offers))

@@ -35,10 +35,9 @@ def first_page(study: Study) -> View:
     unquoted = has_illustrative_prices(case.prices) or has_unconverted_prices(case.prices)
     if unquoted or sizing.beyond_published_price or as_roof:
         doubts.append("The prices are illustrative.")
-    east_west, north_south = map(formats.number, study.plant.sides_m())
     site = case.power.site and f", at {case.power.site.latitude:.2f}°, {case.power.site.longitude:.2f}°"
     rows: list[list[Cell]] = [
-        ["Plant", f"{formats.power(case.rated_kw)} AC, taken as {east_west} m × {north_south} m{site or ''}"],
+        ["Plant", f"{formats.power(case.rated_kw)} AC, taken as {formats.sides(*study.plant.sides_m())}{site or ''}"],
         ["Rule", rule_text(case.rule, case.rated_kw)],
         ["Recommended", f"{words.size(best)}: {words.demands(case, best)}" if best.battery else words.name(best)],
         ["Control", _control(best.controller) if best.controller else "By the inverters alone."],

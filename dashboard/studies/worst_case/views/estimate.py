@@ -212,7 +212,8 @@ def _basis(study: Study, case: WorstCase) -> Block:
         title="Why Battery sizing differs",
         text=f"This battery runs at {c_rate} C and covers the steepest drop once, from full. Sizing runs real cells "
         "through the record's own clouds: it may leave rare drops uncovered, which takes less power, and must meet "
-        f"clouds in a row within the cells' C-rate, which takes more energy. {text}",
+        "clouds in a row within the cells' C-rate, which takes more energy. A record "
+        f"smoothed from one sensor overstates a plant's largest ramps, so those can pass this bound. {text}",
         links=[link],
     )
 

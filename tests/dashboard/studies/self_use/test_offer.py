@@ -71,7 +71,9 @@ def test_a_replacement_that_undoes_the_payback_is_named_and_marked():
 
 def test_the_cover_and_the_table_of_batteries_agree_with_the_answer():
     numbers = {item.label: item.value for item in blocks(ANSWER, KeyNumbers)[0].items}
-    _, bare, own = blocks(COVER, Table)[1].rows
+    offers = blocks(COVER, Table)[1]
+    assert offers.numeric() == [False, *[True] * 6]
+    _, bare, own = offers.rows
     assert (own[1], own[2], own[-1]) == ("$11,100", numbers["Yearly bill"], numbers["Net present value"])
     (table,) = blocks("battery", Table)
     for row, offer in ((table.rows[0], bare), (table.rows[table.highlight], own)):

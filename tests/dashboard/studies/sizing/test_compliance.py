@@ -1,5 +1,6 @@
 """Answers under a required compliance that once were wrong."""
 
+import dataclasses
 import gzip
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from dashboard.studies.sizing.headline import headline
 from dashboard.studies.sizing.views.shared import case_of
+from dashboard.studies.sizing.words import what_ran_out
 from engine import BatteryType, InputError, RampRule, Record, Study, size_battery
 from engine.sizing.search import search
 from engine.study.presets import PRESETS
@@ -46,6 +48,22 @@ def test_copenhagens_summer_is_named_and_can_be_required(sunramp, data):
     assert each_month["better_without_battery"] is None and "in each month" in each_month["rule"]
     best = each_month["optimum"]
     assert best["compliance_pct"] > best["worst_period_pct"] == each_month["worst_month"]["compliance_pct"] >= 98.5
+
+
+def test_a_rule_by_the_day_names_its_worst_day_alone_and_only_what_ran_out():
+    day = [*np.tile(np.repeat([8000.0, 3000], [27, 3]), 20), *[0] * 840]
+    sizing = sized(np.tile(day, 70), 60, compliance_pct=97, period="day")
+    assert sizing.worst_month(sizing.optimum)
+    assert "in its worst day" in headline(sizing)[0] and "worst month" not in headline(sizing)[0]
+    said = [
+        what_ran_out(dataclasses.replace(sizing.optimum, ran_out_of_energy=energy, ran_out_of_power=power))
+        for energy, power in ((0, 5), (1, 0), (2, 3))
+    ]
+    assert said == [
+        "It falls short in 5 steps, because its power ran out.",
+        "It falls short in 1 step, because its energy ran out.",
+        "It falls short in 5 steps: energy ran out in 2 and power in 3.",
+    ]
 
 
 @pytest.mark.parametrize("rule", [{"also_limits": "1 MW/s"}, {"window_s": 10}])
