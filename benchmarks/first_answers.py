@@ -15,11 +15,11 @@ import numpy as np
 from benchmarks.measurements import data_folder
 from benchmarks.timing import empty_home
 from engine import ReadOptions, Record, Study, block_means, plant_power, read_files, study_record
+from engine.battery.sweep import simulate
 from engine.series import store
 from engine.sizing import lattice
 from engine.sizing.case import Case, Option
 from engine.sizing.search import search
-from engine.sizing.sweep import simulate
 from engine.study.presets import PRESETS
 
 LIMITS_PCT_MIN = (1, 2, 5, 10, 15, 20, 30)

@@ -12,14 +12,15 @@ import pandas as pd
 
 from benchmarks.measurements import data_folder, dtu
 from benchmarks.timing import best_seconds, empty_home
+from engine.battery import epri
+from engine.battery.battery import Battery
+from engine.battery.cells import BatteryType
+from engine.battery.sweep import sweep
 from engine.ramps.rule import RampRule
 from engine.series.record import Record
 from engine.series.resample import block_means
-from engine.sizing import epri
 from engine.sizing.answer import size_battery
-from engine.sizing.battery import Battery
-from engine.sizing.parameters import BatteryType, SizingOptions
-from engine.sizing.sweep import sweep
+from engine.sizing.parameters import SizingOptions
 from engine.study.inputs import study_power
 from engine.study.model import Study
 from engine.units import Floats

@@ -13,15 +13,15 @@ import numpy as np
 
 from benchmarks.measurements import data_folder, oahu
 from benchmarks.timing import best_seconds, empty_home, reporting_steal
+from engine.battery.battery import Battery
+from engine.battery.controllers import ControllerName
+from engine.battery.lanes import LANES
+from engine.battery.sweep import Group, batches, sweep
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.ramps.rule import RampRule
 from engine.runtime.compiled import on_all_cores, thread_count
 from engine.series.record import Record
-from engine.sizing.battery import Battery
-from engine.sizing.controllers import ControllerName
-from engine.sizing.lanes import LANES
-from engine.sizing.sweep import Group, batches, sweep
 from engine.study.inputs import study_power
 from engine.study.model import Study
 from engine.units import Floats

@@ -13,13 +13,13 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from dashboard.app import create_app
 from dashboard.serving import footprint, password, rate_limit
+from engine.battery import sweep
 from engine.errors import InputError
 from engine.reading import limits
 from engine.runtime import settings, shared_results, shelves
 from engine.runtime.compiled import thread_count
 from engine.runtime.runner import jobs
 from engine.series import quota, retention
-from engine.sizing import sweep
 from engine.sky.weather.services import POWER, PVGIS
 
 _log = logging.getLogger(__name__)

@@ -1,5 +1,6 @@
 # The library. Editors and type checkers read this list, and `__init__.py` imports from it on first use.
 
+from .battery.cells import BatteryType as BatteryType
 from .check.verdict import check_plant as check_plant
 from .cooling.answer import compare_cooling as compare_cooling
 from .cooling.parameters import CoolingOptions as CoolingOptions
@@ -21,7 +22,6 @@ from .series.record import Site as Site
 from .series.resample import block_means as block_means
 from .series.writing import write_record as write_record
 from .sizing.answer import size_battery as size_battery
-from .sizing.parameters import BatteryType as BatteryType
 from .sizing.parameters import SizingOptions as SizingOptions
 from .sky.example import example_hours as example_hours
 from .sky.places.towns import find_places as find_places

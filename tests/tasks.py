@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.battery import sweep
+from engine.battery.battery import Battery
 from engine.errors import Remedy
 from engine.ramps.rule import RampRule
 from engine.runtime import progress
 from engine.series.record import Record
 from engine.series.store import DataGone
-from engine.sizing import sweep
-from engine.sizing.battery import Battery
 
 
 def until(condition, patience_s=90):

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.battery.battery import Battery, Follower
+from engine.battery.controllers import CONTROLLERS, ControllerName, obstacle
 from engine.runtime import progress
 from engine.runtime.cache import cached
 from engine.series.record import Record
 from engine.sizing.answer import Sizing
-from engine.sizing.battery import Battery, Follower
 from engine.sizing.case import Case, Option
-from engine.sizing.controllers import CONTROLLERS, ControllerName, obstacle
 from engine.sizing.curve import Curve
 from engine.sizing.search import search
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.battery.cells import BatteryType
 from engine.money import Prices
 from engine.ramps.baselines import BaselineRuns
 from engine.ramps.compliance import Periods
@@ -17,7 +18,7 @@ from engine.runtime.lazy import cached_property
 from engine.series.record import Record
 from engine.sizing.case import Case, Option
 from engine.sizing.curve import Curve, curve_of
-from engine.sizing.parameters import BatteryType, SizingOptions
+from engine.sizing.parameters import SizingOptions
 from engine.sizing.search import search
 
 PUBLISHED_PRICE_UP_TO_KWH = 8.0

@@ -9,6 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from engine.battery.battery import Battery
+from engine.battery.cells import BatteryType
+from engine.battery.controllers import CONTROLLERS, ControllerName, contenders, obstacle
+from engine.battery.sweep import batches, sweep
 from engine.errors import GENERATE_SECONDS, InputError
 from engine.money import Prices
 from engine.plant.power import peak_of
@@ -22,13 +26,10 @@ from engine.runtime import progress
 from engine.runtime.lazy import cached_property
 from engine.series.record import LONG_SAMPLES, Record
 from engine.series.resample import block_means
-from engine.sizing.battery import Battery
-from engine.sizing.controllers import CONTROLLERS, ControllerName, contenders, obstacle
 from engine.sizing.costs import Amount, CostParts, Year, battery_price, cost_parts, yearly_penalty
 from engine.sizing.coverage import Coverage, coverage, coverage_of
-from engine.sizing.parameters import BatteryType, Definition, SizingOptions
+from engine.sizing.parameters import Definition, SizingOptions
 from engine.sizing.sample import DAYS, Sample, sample_of
-from engine.sizing.sweep import batches, sweep
 from engine.units import SECONDS_PER_MINUTE
 
 # From here on, a required compliance hangs on the few worst days.

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.battery.lanes import LANES
 from engine.sizing import lattice
 from engine.sizing.case import Case, Option
-from engine.sizing.lanes import LANES
 
 Point = tuple[int, int]  # a rate and a size of `lattice`
 # A smooth minimum is narrowed to this many steps of about 1 %, and the edge of compliance to one.

@@ -13,6 +13,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from engine.battery.battery import Battery
+from engine.battery.sweep import simulate
 from engine.plant.power import PlantPower
 from engine.ramps.baselines import BaselineRuns
 from engine.ramps.rule import Terms
@@ -22,8 +24,6 @@ from engine.runtime.cache import cached
 from engine.runtime.compiled import kernel
 from engine.series.record import Record, in_passing
 from engine.series.resample import minute_means
-from engine.sizing.battery import Battery
-from engine.sizing.sweep import simulate
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE, STC_IRRADIANCE_W_M2, Floats, Ints
 
 DAYS = 24

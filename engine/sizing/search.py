@@ -10,11 +10,11 @@ import math
 from collections.abc import Generator, Hashable, Sequence
 from functools import lru_cache
 
+from engine.battery.battery import Battery
 from engine.ramps.baselines import BaselineRuns
 from engine.ramps.totals import Totals
 from engine.runtime import progress
 from engine.sizing import lattice
-from engine.sizing.battery import Battery
 from engine.sizing.case import Case, Option
 from engine.sizing.curve import Curve, curve_of
 from engine.sizing.narrowing import Narrowing, Point, Tried

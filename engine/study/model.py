@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from pydantic import BaseModel, ConfigDict
 
+from engine.battery.cells import BatteryType
 from engine.check.parameters import CheckOptions
 from engine.cooling.parameters import CoolingOptions
 from engine.days.parameters import DayOptions
@@ -15,7 +16,7 @@ from engine.parameters import Section, as_text
 from engine.plant.parameters import Plant
 from engine.ramps.rule import RampRule
 from engine.self_use.parameters import SelfUseOptions
-from engine.sizing.parameters import BatteryType, SizingOptions
+from engine.sizing.parameters import SizingOptions
 from engine.study.data_choice import DataChoice
 from engine.worst_case.parameters import WorstCaseOptions
 

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 from engine import InputError, RampRule, Record, Study, block_means, plant_power, read_files
+from engine.battery.cells import BatteryType
+from engine.battery.traces import traces
 from engine.reading import ReadOptions
 from engine.sizing.alternatives import by_controller, certain, power_bound
 from engine.sizing.answer import solve
 from engine.sizing.case import Case
-from engine.sizing.parameters import BatteryType
-from engine.sizing.traces import traces
 from engine.study.presets import PRESETS
 from tests.naive import sizing as naive
 

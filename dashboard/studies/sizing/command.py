@@ -28,6 +28,7 @@ from dashboard.studies.sizing.command_details import Detail, add_detail_options,
 from dashboard.studies.sizing.headline import headline
 from dashboard.studies.sizing.hidden_ramps import as_advice, hidden_ramps
 from dashboard.studies.sizing.specification import specification
+from engine.battery.traces import traces
 from engine.errors import GENERATE_SECONDS, InputError
 from engine.plant.power import plant_power
 from engine.series.gaps import bridge_gaps
@@ -36,7 +37,7 @@ from engine.series.record import Record
 from engine.sizing.answer import Sizing, solve
 from engine.sizing.case import Case
 from engine.sizing.curve import Curve
-from engine.sizing.traces import trace_table, traces
+from engine.sizing.traces import trace_table
 from engine.sky.climates import CLIMATES
 from engine.sky.example import example_air_temperature, example_hours
 from engine.sky.synthetic import generate_seconds

@@ -7,10 +7,10 @@ from typing import Any
 
 from dashboard.shared import formats
 from dashboard.studies.sizing import doubts, headline, words
+from engine.battery.cycles import DEPTH_EDGES_PCT, cycles_by_depth
 from engine.sizing.alternatives import by_controller, certain, power_bound
 from engine.sizing.answer import Sizing
 from engine.sizing.case import Case
-from engine.sizing.cycles import DEPTH_EDGES_PCT, cycles_by_depth
 from engine.sizing.doubts import Doubt, spreads
 from engine.sizing.firmness import CONFIDENCE_PCT, SWING, resample_days, tornado
 from engine.sizing.foresight import foresight

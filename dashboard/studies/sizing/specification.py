@@ -5,10 +5,10 @@ import math
 from dashboard.shared import formats
 from dashboard.shared.rule import method, rule_text
 from dashboard.studies.sizing import words
-from engine.sizing import epri
+from engine.battery import epri
+from engine.battery.battery import Battery
+from engine.battery.controllers import CONTROLLERS, FLOOR_S, ControllerName
 from engine.sizing.answer import Sizing
-from engine.sizing.battery import Battery
-from engine.sizing.controllers import CONTROLLERS, FLOOR_S, ControllerName
 from engine.units import SECONDS_PER_MINUTE
 
 DOES: dict[ControllerName, str] = {

@@ -3,12 +3,13 @@ import dataclasses
 import pytest
 
 from benchmarks import measurements
+from engine.battery.cells import BatteryType
 from engine.money import Prices
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.ramps.rule import RampRule
 from engine.sizing.case import Case
-from engine.sizing.parameters import BatteryType, SizingOptions
+from engine.sizing.parameters import SizingOptions
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from engine import Study, study_power
+from engine.battery import sweep
 from engine.runtime import progress
-from engine.sizing import sweep
 from engine.sizing.answer import solve
 from engine.sizing.case import Case
 from engine.sizing.sample import _totals_of

@@ -4,21 +4,22 @@ import math
 import numpy as np
 import pytest
 
+from engine.battery import sweep
+from engine.battery.battery import Battery
+from engine.battery.cycles import DEPTH_EDGES_PCT, cycles_by_depth
+from engine.battery.traces import day_trace, traces
 from engine.errors import InputError
 from engine.ramps.totals import Totals
 from engine.series.record import Record, Site
 from engine.series.resample import block_means
-from engine.sizing import sweep
 from engine.sizing.answer import size_battery, solve
-from engine.sizing.battery import Battery
 from engine.sizing.coverage import coverage
-from engine.sizing.cycles import DEPTH_EDGES_PCT, cycles_by_depth
 from engine.sizing.firmness import resample_days, tornado
 from engine.sizing.foresight import foresight
 from engine.sizing.polynomial import fit_limits
 from engine.sizing.power_map import power_map
 from engine.sizing.search import search
-from engine.sizing.traces import day_trace, traces, worst_day
+from engine.sizing.traces import worst_day
 from engine.study.inputs import study_power
 from engine.study.model import Study
 from engine.study.presets import PRESETS

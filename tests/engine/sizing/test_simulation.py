@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from engine.battery.battery import Battery
+from engine.battery.sweep import sweep
+from engine.battery.traces import traces
 from engine.ramps.baselines import Baseline, run_baselines
 from engine.ramps.rule import MEASURES, RampRule
 from engine.ramps.scoring import StepLimits
 from engine.series.record import Record
 from engine.sizing import sweep as sweep_module
-from engine.sizing.battery import Battery
-from engine.sizing.sweep import sweep
-from engine.sizing.traces import traces
 from tests.naive import sizing as naive
 from tests.naive.ramps import baseline as baseline_loop
 from tests.scenes import assert_totals, at_rates, expected_scores, one_day_a_chunk, scenes, weather  # noqa: F401

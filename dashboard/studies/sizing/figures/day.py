@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from dashboard.shared import colours, figures, formats
 from dashboard.shared.view import Figure
+from engine.battery.battery import Battery
+from engine.battery.controllers import CONTROLLERS, ControllerName
+from engine.battery.traces import Control, Trace
 from engine.series.record import Record
-from engine.sizing.battery import Battery
 from engine.sizing.case import Case
-from engine.sizing.controllers import CONTROLLERS, ControllerName
-from engine.sizing.traces import Control, Trace, state_of_charge_pct
+from engine.sizing.traces import state_of_charge_pct
 from engine.units import SECONDS_PER_MINUTE, Floats
 
 _RAMP_TICKS_PCT_MIN = (0.01, 0.1, 1, 10, 100, 1000, 10_000, 100_000)

@@ -11,11 +11,11 @@ from dashboard.shared import colours, figures, formats
 from dashboard.shared.view import Figure
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures.capacity import capacity_axis, capacity_scale, vlcoe_axis
+from engine.battery.cycles import DEPTH_EDGES_PCT
 from engine.ramps.compliance import Periods
 from engine.ramps.rule import Period
 from engine.sizing.answer import Sizing
 from engine.sizing.case import Case, Option
-from engine.sizing.cycles import DEPTH_EDGES_PCT
 from engine.sizing.foresight import Foresight
 from engine.sizing.polynomial import PUBLISHED_TRUSTED_PCT_MIN, LimitFit
 from engine.sizing.power_map import PowerMap

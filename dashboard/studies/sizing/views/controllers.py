@@ -9,13 +9,14 @@ from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import day as figures
 from dashboard.studies.sizing.specification import DOES, specification
 from dashboard.studies.sizing.views.shared import case_of, sized, view_of
+from engine.battery.controllers import CONTROLLERS, ControllerName, contenders
+from engine.battery.traces import day_trace
 from engine.ramps.baselines import Baseline
 from engine.runtime import progress
 from engine.sizing.alternatives import by_controller
 from engine.sizing.case import Case
-from engine.sizing.controllers import CONTROLLERS, ControllerName, contenders
 from engine.sizing.curve import Curve
-from engine.sizing.traces import day_trace, worst_day
+from engine.sizing.traces import worst_day
 from engine.study.inputs import study_power
 from engine.study.model import Study
 from engine.units import SECONDS_PER_HOUR

@@ -13,10 +13,10 @@ from dashboard.studies.sizing.specification import DOES
 from dashboard.studies.sizing.views import answer
 from dashboard.studies.sizing.views.controllers import cloudy_hour
 from dashboard.studies.sizing.views.shared import period_compliance, sized, view_of
+from engine.battery.controllers import ControllerName
 from engine.ramps.compliance import Periods
 from engine.ramps.rule import Period
 from engine.sizing.answer import Sizing
-from engine.sizing.controllers import ControllerName
 from engine.study.model import Study
 from engine.study.presets import has_illustrative_prices, has_unconverted_prices
 

@@ -12,10 +12,11 @@ from dashboard.shared.view import Block, Chart, Figure, KeyNumber, KeyNumbers, L
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import day as figures
 from dashboard.studies.sizing.views.shared import sized, view_of
+from engine.battery.traces import Control, Trace, day_trace
 from engine.runtime import progress
 from engine.sizing.answer import Sizing
 from engine.sizing.case import Option
-from engine.sizing.traces import Control, Trace, day_trace, ran_out_of, trace_table, worst_day
+from engine.sizing.traces import ran_out_of, trace_table, worst_day
 from engine.study.model import Study
 from engine.units import SECONDS_PER_HOUR
 

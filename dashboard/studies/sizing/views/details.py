@@ -10,13 +10,13 @@ from dashboard.shared.view import Cell, Chart, KeyNumber, KeyNumbers, Link, Row,
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import details as figures
 from dashboard.studies.sizing.views.shared import NEEDS_VLCOE, case_of, period_compliance, priced, sized, view_of
+from engine.battery.cycles import cycles_by_depth
 from engine.errors import InputError
 from engine.ramps.compliance import Periods
 from engine.runtime import progress
 from engine.sizing.answer import Sizing
 from engine.sizing.case import Case
 from engine.sizing.costs import batteries_bought
-from engine.sizing.cycles import cycles_by_depth
 from engine.sizing.foresight import foresight
 from engine.sizing.polynomial import PUBLISHED_TRUSTED_PCT_MIN, fit_limits, published_polynomial
 from engine.sizing.power_map import power_map

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from engine.battery import kernels
+from engine.battery.battery import NO_CEILING, Battery, Follower, starting_state
+from engine.battery.control import REST
+from engine.battery.lanes import LANES
 from engine.ramps.baselines import Judge
 from engine.ramps.measures import Meter, steps_per_minute
 from engine.ramps.scoring import StepLimits
 from engine.ramps.totals import Totals
 from engine.series.record import Chunk, Record
-from engine.sizing import kernels
-from engine.sizing.battery import NO_CEILING, Battery, Follower, starting_state
-from engine.sizing.control import REST
-from engine.sizing.lanes import LANES
 from engine.units import SECONDS_PER_HOUR, Floats
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import rainflow
 
+from engine.battery.battery import Battery
+from engine.battery.traces import traces
 from engine.runtime.cache import cached
 from engine.runtime.compiled import kernel
 from engine.series.record import Record
-from engine.sizing.battery import Battery
-from engine.sizing.traces import traces
 from engine.units import Floats
 
 DEPTH_EDGES_PCT = (1, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100)

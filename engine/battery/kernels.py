@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.battery import control, lanes
+from engine.battery.control import ETA, EXCESS_DOWN, EXCESS_UP, LAG, OUT, STORED, Pace
+from engine.battery.lanes import Lanes, any_above, high, if_above, load, low, magnitude, spread, store, times_plus
 from engine.runtime.compiled import inlined, variant
-from engine.sizing import control, lanes
-from engine.sizing.control import ETA, EXCESS_DOWN, EXCESS_UP, LAG, OUT, STORED, Pace
-from engine.sizing.lanes import Lanes, any_above, high, if_above, load, low, magnitude, spread, store, times_plus
 from engine.units import Floats, Ints
 
 # Rows of a day's totals.

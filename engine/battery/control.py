@@ -8,8 +8,8 @@ fast as this chain of operations is short.
 import math
 from typing import NamedTuple
 
+from engine.battery.lanes import Lanes, high, load, low, root, spread, store, times_plus
 from engine.runtime.compiled import inlined
-from engine.sizing.lanes import Lanes, high, load, low, root, spread, store, times_plus
 from engine.units import Floats
 
 # `FORECAST` is the standard controller under a perfect forecast.
@@ -145,12 +145,19 @@ def begin(kind: int, cells: Cells, pace: Pace, memory: Floats, stored: Lanes, po
 
 
 @inlined
-def step(cells: Cells, stored: Lanes, lowest: Lanes, highest: Lanes, power: float) -> tuple[Lanes, Lanes, Lanes]:
-    """Return one step's battery power (discharging is positive) and output, and the energy then stored."""
-    reserve, room = high(stored * cells.eta, 0.0), low((stored - cells.usable) * cells.inverse_eta, 0.0)
-    drift = times_plus(stored, cells.pull, cells.offset)
-    wanted = high(low(drift, highest - power), lowest - power) if power > 0 else lowest
+def exchange(cells: Cells, stored: Lanes, wanted: Lanes) -> tuple[Lanes, Lanes]:
+    """Return as much of a wanted power (discharging is positive) as the battery can give, and the energy left."""
+    reserve = high(stored * cells.eta, 0.0)
+    room = low((stored - cells.usable) * cells.inverse_eta, 0.0)
     flow = high(low(wanted, low(reserve, cells.most_out)), high(room, cells.most_in))
     # Losses make the lower of these the right one, whichever way the power flows.
-    stored = low(times_plus(flow, cells.minus_eta, stored), times_plus(flow, cells.minus_inverse_eta, stored))
+    return flow, low(times_plus(flow, cells.minus_eta, stored), times_plus(flow, cells.minus_inverse_eta, stored))
+
+
+@inlined
+def step(cells: Cells, stored: Lanes, lowest: Lanes, highest: Lanes, power: float) -> tuple[Lanes, Lanes, Lanes]:
+    """Return one step's battery power (discharging is positive) and output, and the energy then stored."""
+    drift = times_plus(stored, cells.pull, cells.offset)
+    wanted = high(low(drift, highest - power), lowest - power) if power > 0 else lowest
+    flow, stored = exchange(cells, stored, wanted)
     return flow, low(flow + power, highest), stored

@@ -4,6 +4,9 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from engine.battery.battery import NO_CEILING, Battery
+from engine.battery.groups import BlockGroup, Group, needs_every_output
+from engine.battery.lanes import LANES
 from engine.errors import InputError
 from engine.ramps.baselines import BaselineRuns
 from engine.ramps.measures import Counting
@@ -13,9 +16,6 @@ from engine.runtime.cluster import spreading
 from engine.runtime.compiled import Call, stream
 from engine.runtime.jobs import in_job
 from engine.series.record import CHUNK_SAMPLES, Record
-from engine.sizing.battery import NO_CEILING, Battery
-from engine.sizing.groups import BlockGroup, Group, needs_every_output
-from engine.sizing.lanes import LANES
 
 # Day totals are held until a pass ends, so a long record takes its batteries in several passes.
 _BATTERY_DAYS_A_PASS = 200_000

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.battery import control, epri, kernels
+from engine.battery.controllers import FLOOR_S, ControllerName
+from engine.battery.lanes import LANES
 from engine.ramps.forecasts import horizon_steps, perfect_ceiling, with_surroundings
 from engine.ramps.measures import steps_per_minute
 from engine.ramps.rule import Terms
 from engine.series.record import Chunk, Record
-from engine.sizing import control, epri, kernels
-from engine.sizing.controllers import FLOOR_S, ControllerName
-from engine.sizing.lanes import LANES
 from engine.units import SECONDS_PER_HOUR, Floats
 
 NO_CEILING = np.empty(0)

@@ -1,0 +1,1 @@
+"""One battery, its controllers, a design, and their simulation."""

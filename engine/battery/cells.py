@@ -1,0 +1,114 @@
+"""The kind of battery: its cells, their life, and how it is run. The defaults are the published case."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from engine.battery.controllers import CONTROLLERS, ControllerName
+from engine.errors import InputError
+from engine.parameters import Section, param
+
+_WITH_AGEING = {"battery.ageing": (True,)}
+
+
+class BatteryType(Section):
+    """The kind of battery that is sized, and how it is run."""
+
+    max_c_rate: float | None = param(
+        None,
+        "Highest C-rate",
+        "Power over capacity. Ordinary lithium cells manage 0.5 to 2 C; the published case has no limit.",
+        unit="C",
+        low=0.01,
+        high=1000,
+        blank="no limit",
+    )
+    round_trip_pct: float = param(
+        100.0, "Round-trip efficiency", "Energy out over energy in. About 90 % is usual.", unit="%", low=10, high=100
+    )
+    power_kw: float | None = param(
+        None,
+        "Power limit",
+        "The most that the battery's inverter can charge or discharge.",
+        unit="kW",
+        low=0,
+        high=1e8,
+        blank="no limit",
+    )
+    soc_min_pct: float = param(
+        0.0, "Lowest state of charge", "The battery is never run below this.", unit="%", low=0, high=99
+    )
+    soc_max_pct: float = param(
+        100.0, "Highest state of charge", "The battery is never charged above this.", unit="%", low=1, high=100
+    )
+    rest_pct: float | None = param(
+        None,
+        "Resting charge",
+        "The share of usable energy that the controller starts at and drifts back to between clouds. "
+        "Standard and window rest at 90 %, guarantee at 70 % and held at 50 %.",
+        unit="%",
+        low=0,
+        high=100,
+        blank="the controller's own",
+    )
+    recharge_s: float | None = param(
+        None,
+        "Slow-charging time",
+        "How quickly it drifts back to its resting charge. Standard and window take 1,800 s, the others 600 s.",
+        unit="s",
+        low=1,
+        high=86_400,
+        blank="the controller's own",
+    )
+    ageing: bool = param(
+        False,
+        "Replace it as it ages",
+        "Life is the shorter of calendar and cycle life, and what is left at the end is credited. "
+        "Otherwise the battery is replaced a fixed number of times, as published.",
+    )
+    calendar_years: float = param(
+        15.0, "Calendar life", "How long it lasts unused.", unit="years", low=0.5, high=100, when=_WITH_AGEING
+    )
+    cycle_life: float = param(
+        6000.0,
+        "Cycle life",
+        "Full cycles of the nameplate capacity that it lasts.",
+        unit="cycles",
+        low=10,
+        high=10_000_000,
+        when=_WITH_AGEING,
+    )
+    controller: ControllerName | Literal["best"] = param(
+        "standard",
+        "Controller",
+        "How the battery is run, which decides its size as much as the weather does. Best tries all that the rule "
+        "allows, and names the winner. The Controllers tab says what each does.",
+        choices={"best": "Best of all"} | {name: each.label for name, each in CONTROLLERS.items()},
+    )
+    curtail_rises: bool = param(
+        False,
+        "Curtail rises that it cannot take",
+        "A switch of the EPRI controller, which is off in SAM too. The other controllers always curtail.",
+        when={"battery.controller": ("epri",)},
+    )
+
+    @model_validator(mode="after")
+    def _window_is_open(self) -> Self:
+        if self.soc_min_pct >= self.soc_max_pct:
+            raise InputError("The lowest state of charge must be below the highest.", field="soc_min_pct")
+        return self
+
+
+def _given_or_the_controllers(name: str) -> property:
+    def read(battery: BatteryType) -> float | None:
+        given = vars(battery)[name]
+        return (
+            getattr(CONTROLLERS[battery.controller], name) if given is None and battery.controller != "best" else given
+        )
+
+    return property(read)
+
+
+# Read as attributes, these give the value in force. Links and copies keep them blank, so they follow the controller.
+for _name in ("rest_pct", "recharge_s"):
+    setattr(BatteryType, _name, _given_or_the_controllers(_name))
