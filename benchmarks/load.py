@@ -20,7 +20,7 @@ import numpy as np
 from benchmarks.timing import empty_home
 from benchmarks.visitor import Visitor, gauging
 from dashboard.studies import study_pages
-from engine.money import Prices
+from engine.money.prices import Prices
 from tests.browser.servers import web_server
 
 _PATH = "/sizing"

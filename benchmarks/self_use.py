@@ -12,6 +12,7 @@ from benchmarks.measurements import data_folder, dtu
 from benchmarks.timing import best_seconds, empty_home
 from dashboard.shared.page import ANSWER
 from dashboard.studies.results import build_view
+from engine.money.tariff_options import DISPATCHES
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.ramps.limiters import curtail
@@ -20,7 +21,6 @@ from engine.self_use.flows import Systems
 from engine.self_use.parameters import SelfUseOptions
 from engine.self_use.premises import NO_LIMIT, Limit, Premises
 from engine.self_use.sweep import sweep
-from engine.self_use.tariff_options import DISPATCHES
 from engine.self_use.trace import exact_totals
 from engine.series.record import Record
 from engine.series.resample import minute_means

@@ -7,7 +7,7 @@ from .cooling.parameters import CoolingOptions as CoolingOptions
 from .days.classes import classify_days as classify_days
 from .days.parameters import DayOptions as DayOptions
 from .errors import InputError as InputError
-from .money import Prices as Prices
+from .money.prices import Prices as Prices
 from .plant.outline import read_outline as read_outline
 from .plant.parameters import Plant as Plant
 from .plant.power import plant_power as plant_power

@@ -9,9 +9,9 @@ from dashboard.serving import visitor
 from dashboard.shared.coarse import wants_seconds
 from dashboard.shared.purpose import read_for
 from engine.errors import InputError
+from engine.money.tariff import likely_side
 from engine.reading import incoming
 from engine.runtime.runner import jobs
-from engine.self_use.tariff import likely_side
 from engine.series import store
 
 uploads = flask.Blueprint("uploads", __name__)

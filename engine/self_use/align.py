@@ -14,7 +14,7 @@ from engine.self_use.coverage import ALL_SEASONS_DAYS
 from engine.self_use.parameters import SelfUseOptions
 from engine.self_use.profiles import standard_load
 from engine.series.record import Record
-from engine.series.zones import zone
+from engine.series.zones import offset_s, zone
 from engine.units import NS_PER_DAY, NS_PER_SECOND, SECONDS_PER_HOUR, Floats
 
 _HALF_YEAR = dt.timedelta(weeks=26)
@@ -84,7 +84,7 @@ def clock_rule(pv: Record, load: Record, options: SelfUseOptions) -> tuple[_Cloc
         return lambda *_: 0, "" if pv.tz == load.tz else words
     own, site = zone(load.tz) if load.tz_assumed else load.local_zone, clocks.site_clock(pv, options.site_tz)
     # Between two known zones standard time is matched, so the load keeps its hour to the sun under summer time.
-    offset = functools.cache(lambda clock, day: clocks.offset_s(clock, day, standard=both_known))
+    offset = functools.cache(lambda clock, day: offset_s(clock, day, standard=both_known))
     there = "in the load's file" if load.tz_assumed else f"in {own}"
     here = "in the PV file" if pv.tz_assumed else f"in {site}"
     words = f"Noon {there} meets noon {here}{', both in standard time' if both_known else ''}."
@@ -97,7 +97,7 @@ def _same_place(pv: Record, load: Record) -> bool:
     own, day = zone(load.tz), pv.dates[0]
     if pv.tz != "UTC" and not isinstance(own, dt.timezone):
         # A place's name beside another local clock is a neighbour at best, and then the local hour is what counts.
-        return clocks.offset_s(own, day) == clocks.offset_s(zone(pv.tz), day)
+        return offset_s(own, day) == offset_s(zone(pv.tz), day)
     return clocks.hours_from_the_sun(pv, load.local_zone) <= _SAME_PLACE_H
 
 

@@ -7,18 +7,20 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from engine.money.clock import LocalClock
+from engine.money.tariff import SIDES, Placed
+from engine.money.tariff_options import Side
 from engine.ramps.rule import RampRule
 from engine.runtime.lazy import cached_property
 from engine.self_use.align import aligned_load, profile_load
+from engine.self_use.billing import is_plain, terms_for
 from engine.self_use.coverage import HOURS_PER_DAY, Coverage, coverage_of
 from engine.self_use.flows import Flows, Systems
-from engine.self_use.local_clock import LocalClock, local_clock
+from engine.self_use.local_clock import local_clock
 from engine.self_use.parameters import SelfUseOptions
 from engine.self_use.premises import NO_LIMIT, Limit, Premises
 from engine.self_use.summaries import bins_for
 from engine.self_use.sweep import sweep
-from engine.self_use.tariff import SIDES, Placed, is_plain, terms_for
-from engine.self_use.tariff_options import Side
 from engine.self_use.terms import Terms
 from engine.self_use.trace import exact_totals
 from engine.series.record import Record

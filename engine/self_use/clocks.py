@@ -9,18 +9,11 @@ import numpy as np
 
 from engine.runtime.cache import cached
 from engine.series.record import CHUNK_SAMPLES, Record
-from engine.series.zones import zone
+from engine.series.zones import offset_s, zone
 from engine.units import NS_PER_DAY, SECONDS_PER_HOUR
 
 # Seasons nearer to the equator than this are too faint to be worth swapping.
 _TROPICS_DEG = 10
-
-
-def offset_s(clock: dt.tzinfo, day: dt.date, standard: bool = False) -> int:
-    """Return how far a clock is ahead of UTC at noon of a day, or in the winter of that year."""
-    days = [day.replace(month=1, day=15), day.replace(month=7, day=15)] if standard else [day]
-    offsets = [dt.datetime.combine(each, dt.time(12), clock).utcoffset() or dt.timedelta() for each in days]
-    return round(min(offsets).total_seconds())
 
 
 def written_offset_s(record: Record) -> int:

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from engine.money.tariff_options import DISPATCHES
 from engine.self_use.case import Case
 from engine.self_use.flows import Flows
 from engine.self_use.premises import NO_LIMIT
-from engine.self_use.tariff_options import DISPATCHES
 
 
 @dataclass(frozen=True)

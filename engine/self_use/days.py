@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, Remedy
+from engine.money.clock import SLOT_H, SLOT_NS
 from engine.self_use.case import Case
 from engine.self_use.coverage import Coverage
 from engine.self_use.running import Running
 from engine.self_use.summaries import steps_for
 from engine.self_use.sweep import ideal_by_slot
-from engine.self_use.terms import SLOT_H, SLOT_NS
 from engine.self_use.trace import Trace, traces
 from engine.units import Floats
 

@@ -10,8 +10,8 @@ import functools
 
 import numpy as np
 
+from engine.money.clock import SLOT_H
 from engine.runtime.compiled import kernel
-from engine.self_use.terms import SLOT_H
 from engine.units import Floats, Ints
 
 Site = tuple[float, float, float]

@@ -11,12 +11,13 @@ import numpy as np
 from scipy import sparse
 
 from engine.errors import InputError
+from engine.money.clock import SLOT_H
 from engine.runtime import progress
 from engine.self_use.dispatch_kernels import add_offers
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.running import lanes_of, price_rows, read_only, site_of
 from engine.self_use.summaries import Steps
-from engine.self_use.terms import SLOT_H, Tariff
+from engine.self_use.terms import Tariff
 from engine.units import Floats, Ints
 
 # The solver needs about 5 kB for each stretch. More than this many are solved by months, each with the next in sight.

@@ -6,8 +6,8 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from engine.errors import InputError
+from engine.money.tariff_options import TariffOptions
 from engine.parameters import Numbers, param
-from engine.self_use.tariff_options import TariffOptions
 from engine.series.zones import zone
 
 Profile = Literal["household", "evening", "business", "farm", "steady"]

@@ -15,10 +15,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.money.clock import SLOT_H
+from engine.money.periods import QUARTERS_A_DAY
 from engine.self_use.dispatch_kernels import Orders
-from engine.self_use.periods import QUARTERS_A_DAY
 from engine.self_use.plan_kernels import CEILING, UNDER, follow_prices, guard_peaks, outlook
-from engine.self_use.terms import SLOT_H, Tariff, Terms
+from engine.self_use.terms import Tariff, Terms
 from engine.units import Floats
 
 # Day-ahead markets publish the next day's prices at about 13:00.

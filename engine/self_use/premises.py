@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
+from engine.money.clock import SLOT_NS
 from engine.ramps.limiters import curtail
 from engine.self_use.kernels import hold, trim_once
 from engine.self_use.parameters import Limiter
-from engine.self_use.terms import SLOT_NS
 from engine.series.record import CHUNK_SAMPLES, Record
 from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
 

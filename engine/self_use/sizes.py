@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.self_use.case import Case
 from engine.self_use.flows import Flows
 from engine.self_use.money import Money, appraise

@@ -11,11 +11,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from engine.money.clock import SLOT_NS
 from engine.runtime import cache
 from engine.runtime.compiled import on_all_cores
 from engine.self_use import kernels
 from engine.self_use.premises import Inverter, Limit, Piece, Premises
-from engine.self_use.terms import SLOT_NS
 from engine.units import NS_PER_SECOND, SECONDS_PER_MINUTE, Floats, Ints
 
 MONTHS = 12

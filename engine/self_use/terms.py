@@ -5,13 +5,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from engine.money.tariff_options import Dispatch
 from engine.runtime import cache
 from engine.runtime.lazy import cached_property
-from engine.self_use.tariff_options import Dispatch
-from engine.units import NS_PER_SECOND, Floats, Ints
-
-SLOT_NS = 900 * NS_PER_SECOND
-SLOT_H = 0.25
+from engine.units import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -72,3 +72,10 @@ def likely_offset_h(longitude: float, noon_h: float | None) -> int:
     shown = round(noon_h - 12 + longitude / 15)
     apart = (shown - nominal + 12) % 24 - 12
     return 0 if shown % 24 == 0 else nominal + apart if -1 <= apart <= 2 else nominal
+
+
+def offset_s(clock: dt.tzinfo, day: dt.date, standard: bool = False) -> int:
+    """Return how far a clock is ahead of UTC at noon of a day, or in the winter of that year."""
+    days = [day.replace(month=1, day=15), day.replace(month=7, day=15)] if standard else [day]
+    offsets = [dt.datetime.combine(each, dt.time(12), clock).utcoffset() or dt.timedelta() for each in days]
+    return round(min(offsets).total_seconds())

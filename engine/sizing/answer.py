@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.battery.cells import BatteryType
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.ramps.baselines import BaselineRuns
 from engine.ramps.compliance import Periods
 from engine.ramps.rule import RampRule

@@ -14,7 +14,8 @@ from engine.battery.cells import BatteryType
 from engine.battery.controllers import CONTROLLERS, ControllerName, contenders, obstacle
 from engine.battery.sweep import batches, sweep
 from engine.errors import GENERATE_SECONDS, InputError
-from engine.money import Prices
+from engine.money.cash_flow import Amount, battery_price
+from engine.money.prices import Prices
 from engine.plant.power import peak_of
 from engine.ramps.baselines import Baseline, BaselineRuns, run_baselines
 from engine.ramps.compliance import Periods, compliance_pct
@@ -26,7 +27,7 @@ from engine.runtime import progress
 from engine.runtime.lazy import cached_property
 from engine.series.record import LONG_SAMPLES, Record
 from engine.series.resample import block_means
-from engine.sizing.costs import Amount, CostParts, Year, battery_price, cost_parts, yearly_penalty
+from engine.sizing.costs import CostParts, Year, cost_parts, yearly_penalty
 from engine.sizing.coverage import Coverage, coverage, coverage_of
 from engine.sizing.parameters import Definition, SizingOptions
 from engine.sizing.sample import DAYS, Sample, sample_of

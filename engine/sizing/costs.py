@@ -6,13 +6,11 @@ that gives that paper's Table 3.
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from engine.money import Prices
-
-Amount = Any  # a number, or an array of them
+from engine.money.cash_flow import Amount, annuity_factor, present_cost, yearly_om
+from engine.money.prices import Prices
 
 
 @dataclass(frozen=True)
@@ -45,13 +43,6 @@ class CostParts:
         return self.pv + self.battery + self.replacements + self.upkeep
 
 
-def battery_price(prices: Prices, battery_kwh: float, battery_kw: float = 0.0) -> float:
-    """Return what one battery costs, installed. No battery costs nothing."""
-    if not battery_kwh:
-        return 0.0
-    return prices.battery_per_kwh * battery_kwh + prices.battery_per_kw * battery_kw + prices.battery_install
-
-
 def yearly_penalty(prices: Prices, year: Year) -> Amount:
     """Return what a year's violations cost."""
     return prices.penalty_up * year.violation_up_kwh + prices.penalty_down * year.violation_down_kwh
@@ -64,28 +55,15 @@ def cost_parts(
 
     Without `life_years` the battery is replaced as often as `prices` says, and nothing is left of it at the end.
     """
-    discount = 1 / (1 + prices.discount_pct / 100)
-    annuity = discount * _geometric_sum(discount, prices.life_years)
-    ageing_annuity = discount * _geometric_sum(discount * (1 - prices.degradation_pct / 100), prices.life_years)
-    per_kwh = 1 / np.where(year.yield_kwh > 0, year.yield_kwh * ageing_annuity, math.nan)[()]
-    life = prices.life_years / (prices.replacements + 1) if life_years is None else life_years
-    bought = batteries_bought(prices.life_years, life)
-    residual = (bought - prices.life_years / life) * discount**prices.life_years
+    lifetime_kwh = year.yield_kwh * annuity_factor(prices, prices.degradation_pct)
+    per_kwh = 1 / np.where(year.yield_kwh > 0, lifetime_kwh, math.nan)[()]
+    annuity = annuity_factor(prices)
     pv = prices.pv_per_kw * rated_kw
+    battery_cost = present_cost(prices, battery, life_years)
     return CostParts(
         pv=pv * per_kwh,
         battery=battery * per_kwh,
-        replacements=battery * (_geometric_sum(discount**life, bought) - 1 - residual) * per_kwh,
-        upkeep=prices.upkeep_pct / 100 * (pv + battery) * annuity * per_kwh,
+        replacements=battery_cost.replacements * per_kwh,
+        upkeep=(yearly_om(prices, pv) * annuity + battery_cost.om) * per_kwh,
         penalties=yearly_penalty(prices, year) * annuity * per_kwh,
     )
-
-
-def batteries_bought(project_years: float, life_years: Amount) -> Amount:
-    """Return how many batteries a project uses, the first included. One that dies on the last day is not replaced."""
-    return np.ceil(project_years / life_years - 1e-9)
-
-
-def _geometric_sum(ratio: Amount, terms: Amount) -> Amount:
-    """Return 1 + ratio + ratio² and so on."""
-    return terms if (ratio == 1 if np.isscalar(ratio) else np.all(ratio == 1)) else (1 - ratio**terms) / (1 - ratio)

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.plant.power import PlantPower
 from engine.runtime import progress
 from engine.sizing.answer import Sizing, solve

@@ -11,7 +11,7 @@ from engine.check.parameters import CheckOptions
 from engine.cooling.parameters import CoolingOptions
 from engine.days.parameters import DayOptions
 from engine.errors import InputError
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.parameters import Section, as_text
 from engine.plant.parameters import Plant
 from engine.ramps.rule import RampRule

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.study.model import Study
 
 _FILLED_SECTIONS = ("plant.", "rule.", "battery.", "prices.", "sizing.", "use.")

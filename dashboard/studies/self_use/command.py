@@ -23,6 +23,8 @@ from dashboard.studies.self_use.words import (
     tariff_notes,
 )
 from engine.errors import InputError
+from engine.money.tariff import SIDES, price_record
+from engine.money.tariff_options import Side
 from engine.plant.power import peak_of, plant_power
 from engine.self_use.case import Case, case_for
 from engine.self_use.flows import Flows, Systems
@@ -30,8 +32,6 @@ from engine.self_use.money import Money, appraise
 from engine.self_use.premises import NO_LIMIT, Limit
 from engine.self_use.sizes import best_pair, best_size, curve_sizes, curves
 from engine.self_use.summaries import MONTHS
-from engine.self_use.tariff import SIDES, price_record
-from engine.self_use.tariff_options import Side
 from engine.self_use.trace import exact_totals
 from engine.series.local_days import with_local_days
 from engine.series.record import Record
@@ -139,7 +139,7 @@ def _series(args: argparse.Namespace) -> dict[Side, Record]:
             setattr(args, f"{side}_prices_quantity", "price")
             chosen = getattr(args, f"{side}_prices_column")
             dataset = read_dataset(args, paths, prefix, all_columns=chosen is None, role="any")
-            found[side] = period_of(args, price_record(dataset, None, side), prefix)
+            found[side] = period_of(args, price_record(dataset, None, side, f"use.{side}_prices"), prefix)
     return found
 
 

@@ -3,9 +3,9 @@
 import calendar
 
 from dashboard.studies.self_use.words import amount_words
+from engine.money.periods import QUARTERS_A_DAY, Period, parse_periods
+from engine.money.tariff_options import Side
 from engine.self_use.case import Case
-from engine.self_use.periods import QUARTERS_A_DAY, Period, parse_periods
-from engine.self_use.tariff_options import Side
 
 _DAY_GROUPS = {"Monday to Friday": "weekdays", "Saturday to Sunday": "weekends"}
 

@@ -8,7 +8,9 @@ import numpy as np
 from dashboard.shared import formats
 from dashboard.shared.coarse import coarse_notice
 from dashboard.shared.view import Link, Notice
-from engine.money import Prices
+from engine.money.clock import SLOT_NS
+from engine.money.prices import Prices
+from engine.money.tariff import Placed
 from engine.plant.power import fits_rating
 from engine.ramps.rule import RampRule
 from engine.reading.notes import listed
@@ -18,8 +20,6 @@ from engine.self_use.flows import Flows, share_pct
 from engine.self_use.night import runs_all_night
 from engine.self_use.parameters import SelfUseOptions
 from engine.self_use.premises import NO_LIMIT
-from engine.self_use.tariff import Placed
-from engine.self_use.terms import SLOT_NS
 from engine.series.record import Record
 from engine.study.presets import PRESETS
 from engine.units import SECONDS_PER_MINUTE, Floats

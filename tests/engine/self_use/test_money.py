@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.ramps.rule import RampRule
 from engine.self_use.case import case_for
 from engine.self_use.days import day_trace, pick_days

@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from engine.errors import InputError
+from engine.money.periods import price_table
 from engine.ramps.rule import RampRule
 from engine.self_use.case import case_for, self_consumption
 from engine.self_use.parameters import SelfUseOptions
-from engine.self_use.periods import price_table
 from engine.series.record import Record
 
 BERLIN = "Europe/Berlin"

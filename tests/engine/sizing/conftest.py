@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks import measurements
 from engine.battery.cells import BatteryType
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.ramps.rule import RampRule

@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.money import Prices
-from engine.sizing.costs import Year, battery_price, cost_parts
+from engine.money.cash_flow import battery_price
+from engine.money.prices import Prices
+from engine.sizing.costs import Year, cost_parts
 from engine.sizing.polynomial import published_polynomial
 from tests.naive import sizing as naive
 

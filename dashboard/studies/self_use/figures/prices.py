@@ -5,7 +5,7 @@ import pandas as pd
 
 from dashboard.shared import colours, figures
 from dashboard.shared.view import Figure
-from engine.self_use.periods import QUARTERS_A_DAY
+from engine.money.periods import QUARTERS_A_DAY
 from engine.units import Floats
 
 MOST_DAYS = 366

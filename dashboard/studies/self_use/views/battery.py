@@ -5,7 +5,7 @@ from dashboard.shared import formats
 from dashboard.shared.view import Cell, Chart, KeyNumber, KeyNumbers, Row, Table, TableColumn, Text, View
 from dashboard.studies.self_use.figures import sizes as figures
 from dashboard.studies.self_use.views import shared
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.parameters import as_text
 from engine.self_use.case import Case
 from engine.self_use.sizes import Curve, best_pair, few_batteries, size_map

@@ -10,7 +10,7 @@ from dashboard.studies.self_use.views.doubts import doubts
 from dashboard.studies.self_use.views.missing_load import lacks_load
 from dashboard.studies.self_use.views.money import cash_chart
 from dashboard.studies.self_use.words import cautions, connection_cautions, cost_caution
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.self_use.case import Case
 from engine.self_use.money import replacement_years
 from engine.self_use.parameters import PROFILES

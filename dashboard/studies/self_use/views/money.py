@@ -9,7 +9,7 @@ from dashboard.studies.self_use.figures import flows as self_use_flows
 from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_name, with_best
 from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.words import amount_words, price_words
-from engine.money import Prices
+from engine.money.prices import Prices
 from engine.reading.notes import listed
 from engine.self_use.case import Case
 from engine.self_use.money import Money, replacement_years

@@ -12,15 +12,15 @@ from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, Cell, Link, Notice, View
 from engine.days.darr import daily_darr
 from engine.errors import InputError, Remedy
-from engine.money import Prices
+from engine.money.prices import Prices
+from engine.money.tariff import SIDES, price_record
+from engine.money.tariff_options import Side
 from engine.parameters import as_text
 from engine.self_use.case import Case, case_for
 from engine.self_use.flows import Systems
 from engine.self_use.premises import NO_LIMIT, Limit
 from engine.self_use.sizes import Curve, Pair, curve_sizes, curves
 from engine.self_use.sweep import averaging, needs_no_order
-from engine.self_use.tariff import SIDES, price_record
-from engine.self_use.tariff_options import Side
 from engine.series import store
 from engine.series.record import Record
 from engine.study.data_choice import EXAMPLE
@@ -71,7 +71,8 @@ def _series(study: Study) -> dict[Side, Record]:
             remedy = Remedy("Go on without it", {field: None})
             raise InputError("The example holds sunshine, not prices.", field=field, remedy=remedy)
         if dataset:
-            found[side] = price_record(store.open_dataset(dataset), getattr(study.use, f"{side}_prices_column"), side)
+            column = getattr(study.use, f"{side}_prices_column")
+            found[side] = price_record(store.open_dataset(dataset), column, side, f"use.{side}_prices")
     return found
 
 

@@ -8,11 +8,11 @@ from dashboard.shared.view import Block, Cell, Chart, Link, Row, Table, TableCol
 from dashboard.studies.self_use.figures.prices import MOST_DAYS, price_map
 from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.words import price_words, tariff_notes
+from engine.money.tariff import SIDES
+from engine.money.tariff_options import DISPATCHES
 from engine.self_use.case import Case
 from engine.self_use.comparisons import by_dispatch
 from engine.self_use.summaries import MONTHS
-from engine.self_use.tariff import SIDES
-from engine.self_use.tariff_options import DISPATCHES
 from engine.study.model import Study
 
 _EXAMPLES = [

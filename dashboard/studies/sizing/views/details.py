@@ -12,11 +12,11 @@ from dashboard.studies.sizing.figures import details as figures
 from dashboard.studies.sizing.views.shared import NEEDS_VLCOE, case_of, period_compliance, priced, sized, view_of
 from engine.battery.cycles import cycles_by_depth
 from engine.errors import InputError
+from engine.money.cash_flow import times_bought
 from engine.ramps.compliance import Periods
 from engine.runtime import progress
 from engine.sizing.answer import Sizing
 from engine.sizing.case import Case
-from engine.sizing.costs import batteries_bought
 from engine.sizing.foresight import foresight
 from engine.sizing.polynomial import PUBLISHED_TRUSTED_PCT_MIN, fit_limits, published_polynomial
 from engine.sizing.power_map import power_map
@@ -166,7 +166,7 @@ def ageing(study: Study) -> View:
     assert best.battery
     with progress.part(0.7, 1):
         cycles = cycles_by_depth(case.power, best.battery) * case.coverage.to_year
-    bought = int(batteries_bought(years, best.life_years))
+    bought = int(times_bought(years, best.life_years))
     by_cycles = kind.cycle_life / best.cycles_per_year if best.cycles_per_year else math.inf
     reason = (
         "fixed, whatever it does"

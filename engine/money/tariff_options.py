@@ -5,8 +5,8 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from engine.errors import InputError
+from engine.money.periods import MOST_PRICE, parse_periods
 from engine.parameters import Section, param
-from engine.self_use.periods import MOST_PRICE, parse_periods
 
 Dispatch = Literal["surplus", "prices", "ideal"]
 DISPATCHES = {"surplus": "Store the surplus", "prices": "Follow the prices", "ideal": "Ideal (a bound)"}

@@ -1,0 +1,1 @@
+"""Prices, tariffs and the one cash flow that every study uses."""
