@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from engine.errors import InputError
-from engine.runtime import progress
+from engine.runtime import progress, work
 
 PATIENCE_S = 15.0
 ZOOMS, DOWNLOADS = threading.BoundedSemaphore(2), threading.BoundedSemaphore(2)
@@ -36,5 +36,5 @@ def in_time() -> Iterator[None]:
         if time.monotonic() > deadline:
             raise InputError("This is not computed yet. Open its page, wait for the chart, and try again.")
 
-    with progress.listening(listener):
+    with work.for_visitor(), progress.listening(listener):
         yield

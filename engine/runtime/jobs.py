@@ -9,12 +9,11 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from engine.errors import InputError
-from engine.runtime import cache, disk, progress
+from engine.runtime import cache, disk, progress, work
 
 _log = logging.getLogger(__name__)
 # A watcher that has not polled for this long has closed its page.
@@ -24,7 +23,6 @@ MOST_QUEUED = 200
 _TRIAL_S = 0.25
 # A first answer goes ahead for this long, and other jobs wait for it this long at each of their reports.
 _AHEAD_S, _GIVE_WAY_S = 10.0, 0.25
-_in_job: ContextVar[bool] = ContextVar("in_job", default=False)
 
 
 @dataclass(frozen=True)
@@ -79,7 +77,7 @@ def overloaded() -> Status:
 
 def in_job() -> bool:
     """Return whether this code runs for a visitor, whose work is limited, and not for a command or a script."""
-    return _in_job.get()
+    return work.is_for_visitor()
 
 
 def job_key(task: Callable[..., Any], arguments: Sequence[Any]) -> str:
@@ -89,9 +87,8 @@ def job_key(task: Callable[..., Any], arguments: Sequence[Any]) -> str:
 
 def outcome(task: Callable[..., Any], arguments: Sequence[Any], listener: progress.Listener) -> Status:
     """Run a task and return how it ended. Only `progress.Cancelled` escapes."""
-    token = _in_job.set(True)
     try:
-        with progress.listening(listener), disk.explained():
+        with work.for_visitor(), progress.listening(listener), disk.explained():
             progress.report()
             return Status("done", 1.0, result=task(*arguments))
     except progress.Cancelled:
@@ -102,8 +99,6 @@ def outcome(task: Callable[..., Any], arguments: Sequence[Any], listener: progre
     except Exception:
         _log.exception("The job %s failed.", task.__name__)
         return failure("Sunramp ran into a fault of its own while computing this. The server's log has the details.")
-    finally:
-        _in_job.reset(token)
 
 
 @dataclass

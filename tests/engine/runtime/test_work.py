@@ -1,0 +1,52 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from engine.errors import InputError
+from engine.runtime import progress, work
+from engine.runtime.settings import MB
+
+
+def needing(mb=0, seconds=0):
+    return work.bounded("This", memory_bytes=mb * MB, seconds=seconds, advice="Ask for less.", field="data.end")
+
+
+@pytest.mark.parametrize(
+    ("size", "words"),
+    [({"mb": 201}, "201 MB of memory, and the limit is 200 MB"), ({"seconds": 301}, "301 s .* the limit is 300 s")],
+)
+def test_a_visitor_is_refused_what_a_script_may_do(size, words):
+    with needing(**size):
+        pass
+    with work.for_visitor(), pytest.raises(InputError, match=f"{words}. Ask for less.") as refusal, needing(**size):
+        pass
+    assert refusal.value.field == "data.end"
+
+
+def test_a_script_is_refused_more_than_the_machine_has_or_than_is_set(monkeypatch):
+    with pytest.raises(InputError, match="SUNRAMP_MAX_STUDY_MB"), needing(mb=10**9):
+        pass
+    monkeypatch.setenv("SUNRAMP_MAX_STUDY_SECONDS", "5")
+    with pytest.raises(InputError, match="the limit is 5 s"), needing(seconds=6):
+        pass
+
+
+def test_large_studies_take_turns_and_can_be_cancelled_while_they_wait():
+    waiting = threading.Event()
+
+    def visit(mb, listener):
+        with work.for_visitor(), progress.listening(listener), needing(mb):
+            return "done"
+
+    def cancel(*_):
+        raise progress.Cancelled
+
+    with ThreadPoolExecutor(2) as pool:
+        with work.for_visitor(), needing(150), needing(150):
+            assert pool.submit(visit, 50, cancel).result() == "done"
+            assert isinstance(pool.submit(visit, 51, cancel).exception(), progress.Cancelled)
+            patient = pool.submit(visit, 150, lambda *_: waiting.set())
+            assert waiting.wait(30)
+            assert not patient.done()
+        assert patient.result() == "done"
