@@ -69,6 +69,8 @@ def read_outline(content: bytes, name: str = "The outline") -> Outline:
     """Return every polygon in a GeoJSON, KML or KMZ file as one outline. Blocks that overlap count once."""
     import shapely
 
+    if not isinstance(content, bytes | bytearray):
+        raise InputError("An outline is read from the bytes of its file: pass Path(name).read_bytes().")
     blocks, in_metres = _parse(content, name)
     if not blocks:
         raise InputError(f"{name} holds no polygon. Draw the plant as one or more closed shapes, not points or paths.")

@@ -27,7 +27,7 @@ from engine.reading.tables.positions import Positions, read_positions
 from engine.reading.times.stamps import NS_PER_HOUR
 from engine.reading.words.vocabulary import plain
 from engine.runtime import progress
-from engine.series.dataset import Dataset
+from engine.series.dataset import Dataset, make_way
 from engine.series.quality import assess, quality_notes
 from engine.series.record import Site
 from engine.sky.timing import clock_warning
@@ -37,16 +37,16 @@ Chooser = Callable[[Sequence[str]], Sequence[str]]
 
 
 def read_files(
-    paths: Sequence[File],
+    paths: Sequence[File] | File,
     options: ReadOptions,
-    folder: Path,
+    folder: Path | str,
     *,
     all_columns: bool = True,
     positions: File | None = None,
     show: Callable[[Preview], None] = lambda preview: None,
     choose: Chooser | None = None,
 ) -> Dataset:
-    """Read files as one dataset, built in an empty folder. What they cannot settle is raised as a `Question`.
+    """Read files as one dataset, built in a folder. What they cannot settle is raised as a `Question`.
 
     Without `all_columns`, only the main column is kept, with its direct and diffuse light and the air temperature.
     A file of sensor positions may be given as `positions` or among the others.
@@ -54,8 +54,11 @@ def read_files(
     `choose` is given for the check of a plant. It picks, from the names of the columns that may hold power, more to
     keep: the first is the main one, unless the options name another.
     """
+    folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     notes = Notes()
+    if isinstance(paths, File):
+        paths = [paths]
     sources = [_source(path) for path in paths]
     with tempfile.TemporaryDirectory(dir=folder) as work, (Path(work) / "spool").open("w+b") as file:
         with progress.part(0, 0.1):
@@ -71,6 +74,7 @@ def read_files(
         finally:
             pa.default_memory_pool().release_unused()
         with progress.part(0.7, 0.93, "Putting the values in order"):
+            make_way(folder)
             info = builder.build(runs, channels, placed)
     names = [source.name for source in sources if placed is None or source.name != placed.file] or [sources[0].name]
     dataset = Dataset(info.model_copy(update={"name": _dataset_name(names), "files": names}), folder)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.money.clock import LocalClock
 from engine.money.tariff import SIDES, Placed, period_prices, series_prices
 from engine.money.tariff_options import Side, TariffOptions
-from engine.self_use.coverage import Coverage
+from engine.self_use.coverage import HOURS_PER_DAY, WHOLE_DAY_H, Coverage
 from engine.self_use.terms import Tariff, Terms
 from engine.series.record import Record
 from engine.units import Floats, Ints
@@ -68,6 +68,9 @@ def _month_shares(month: Ints, day: Ints, coverage: Coverage) -> Floats:
     """Return for each slot the share of its month that the data covers."""
     months, place = np.unique(month, return_inverse=True)
     slots_a_day = np.bincount(day, minlength=coverage.day_hours.size)
-    days = np.bincount(place, coverage.day_shares[day] / slots_a_day[day])
+    # A meter's peak is charged by time, whenever the sun shines.
+    is_whole_time = coverage.usual_day_hours > WHOLE_DAY_H
+    day_shares = coverage.day_hours / HOURS_PER_DAY if is_whole_time else coverage.day_shares
+    days = np.bincount(place, day_shares[day] / slots_a_day[day])
     lengths = np.array([calendar.monthrange(each // 12, each % 12 + 1)[1] for each in months.tolist()])
     return np.minimum(days / lengths, 1)[place]

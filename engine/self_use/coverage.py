@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.runtime.cache import cached
 from engine.self_use.premises import NO_LIMIT, Premises
 from engine.self_use.summaries import bins_for
+from engine.series.part_days import day_weights
 from engine.units import DAYS_PER_YEAR, NS_PER_SECOND, SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats
 
 HOURS_PER_DAY = 24
@@ -25,6 +26,7 @@ class Coverage:
     """For each day of the PV record, the shared hours and the PV energy in them at the plant's rated power."""
 
     day_hours: Floats
+    day_weights: Floats  # how much of a day each stands for, by its PV energy
     day_kwh: Floats
     peak_kw: float
     load_kwh: float
@@ -42,9 +44,11 @@ class Coverage:
 
     @property
     def day_shares(self) -> Floats:
-        """Return how much of a day the covered time of each day stands for."""
-        whole_days = self.usual_day_hours > WHOLE_DAY_H
-        return np.asarray(self.day_hours / HOURS_PER_DAY if whole_days else self.day_hours > 0, dtype=np.float64)
+        """Return the days' weights. Load runs all day, so short gaps in a log of day and night are made up as well."""
+        if self.usual_day_hours <= WHOLE_DAY_H:
+            return self.day_weights
+        is_whole = (self.day_weights == 1) & (self.day_hours > WHOLE_DAY_H)
+        return np.where(is_whole, self.day_hours, self.day_weights * self.usual_day_hours) / HOURS_PER_DAY
 
     @property
     def days(self) -> float:
@@ -71,7 +75,12 @@ def coverage_of(premises: Premises) -> Coverage:
         raise InputError("The load is zero in all the time that it shares with the PV data. Check the load column.")
     usual_ratio = bins.load_kwh.sum() / bins.available_kwh
     unloaded = bins.pv_kwh[bins.load_kwh < _NO_LOAD_RATIO * usual_ratio * bins.pv_kwh].sum() / bins.available_kwh
-    return Coverage(binned.day_hours, binned.day_kwh, binned.peak_kw, float(bins.load_kwh.sum()), float(unloaded))
+    weights = day_weights(premises.shared_pv(), binned.day_hours)
+    if not weights.any():  # the load has values only between the middles of the PV steps
+        weights = np.sign(binned.day_hours)
+    return Coverage(
+        binned.day_hours, weights, binned.day_kwh, binned.peak_kw, float(bins.load_kwh.sum()), float(unloaded)
+    )
 
 
 @cached

@@ -131,6 +131,17 @@ class Premises:
             available = own if held is None else own[held]
             yield Piece(chunk.offset * repeats, chunk.first_day, chunk.edges * repeats, available, load, own, held)
 
+    def shared_pv(self) -> Record:
+        """Return the PV power with a gap wherever the load has one."""
+        pv = self.pv
+
+        def source(lo: int, hi: int) -> Floats:
+            load = _held(self.load, pv.start_ns + lo * pv.step_ns, pv.step_ns, hi - lo)
+            values = np.nan_to_num(pv.read(lo, hi)) if self.gaps_as_zero else pv.read(lo, hi)
+            return np.where(np.isnan(load), np.nan, values)
+
+        return pv.derive(("shared with", self.load, self.gaps_as_zero), source)
+
 
 def _not_negative(values: Floats) -> Floats:
     # Looking is several times quicker than writing, and there is rarely anything to change.

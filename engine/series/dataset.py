@@ -5,6 +5,9 @@ from 0: `length` little-endian float64 values in the unit of the column's quanti
 """
 
 import json
+import shutil
+import tempfile
+import weakref
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -87,10 +90,14 @@ class Dataset:
     info: DatasetInfo
     folder: Path
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "folder", Path(self.folder))
+        _in_use[id(self)] = self
+
     @classmethod
-    def open(cls, folder: Path) -> "Dataset":
+    def open(cls, folder: Path | str) -> "Dataset":
         """Return the dataset in a folder."""
-        return cls(read_info((folder / INFO_FILE).read_bytes()), folder)
+        return cls(read_info(Path(folder, INFO_FILE).read_bytes()), Path(folder))
 
     def write_info(self) -> None:
         """Write the description, all at once or not at all."""
@@ -150,3 +157,27 @@ class Dataset:
             tz_assumed=info.tz_assumed and site is None,
         )  # fmt: skip
         return record.counted_from_zero() if chosen.from_zero else record
+
+
+_in_use: weakref.WeakValueDictionary[int, Dataset] = weakref.WeakValueDictionary()
+
+
+class _Aside:
+    """A folder that is deleted with the last dataset that holds it."""
+
+    def __init__(self, parent: Path) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="earlier-", dir=parent.resolve()))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+
+def make_way(folder: Path) -> None:
+    """Move a folder's dataset aside for another, so that its records keep their values while any is in use."""
+    if not (folder / INFO_FILE).exists():
+        return
+    aside = _Aside(folder)
+    for path in [*folder.glob("[0-9]*.f8"), folder / INFO_FILE]:
+        path.replace(aside.path / path.name)
+    for reference in _in_use.valuerefs():
+        dataset = reference()
+        if dataset is not None and dataset.folder.resolve() == folder.resolve():
+            vars(dataset).update(folder=aside.path, _aside=aside)

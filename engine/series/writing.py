@@ -31,11 +31,12 @@ def check_destination(path: Path) -> None:
         raise InputError(f"{path} is a folder. Give the name of a file.")
 
 
-def write_record(record: Record, path: Path) -> int:
+def write_record(record: Record, path: Path | str) -> int:
     """Write a row for each sample with a value, at single precision, and return how many there are.
 
     Times carry their offset, unless the record's zone is unknown. The file appears whole or not at all.
     """
+    path = Path(path)
     check_destination(path)
     heading = f"{record.quantity}{'_synthetic' if record.synthetic else ''} ({UNITS[record.quantity]})"
     heading = heading.replace("²", "2").replace("°", "deg ")

@@ -4,17 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.plant.power import PlantPower
 from engine.runtime.cache import cached
+from engine.series.part_days import HourlyLog, day_weights
 from engine.series.record import Record
+from engine.series.resample import minute_means
 from engine.sky.sun import clear_sky_ghi, site_of
-from engine.units import DAYS_PER_YEAR, SECONDS_PER_HOUR, Floats
+from engine.units import DAYS_PER_YEAR, Floats
 
 LEAST_HOURS_FOR_VLCOE = 6.0
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """For each local day: the hours that hold data, and how many average days of the year it stands for."""
+    """For each local day: the hours that hold data, and how many average days of the year it stands for.
+
+    A scrap of night, such as a closing midnight row, has neither.
+    """
 
     hours_by_day: Floats
     weight_by_day: Floats
@@ -40,17 +46,24 @@ class Coverage:
 @cached
 def coverage(power: Record, season: bool = False) -> Coverage:
     """Return a record's coverage. With `season`, a day weighs as its clear-sky energy does against the year's mean."""
-    samples, highest = [], 0.0
+    log, highest = HourlyLog(power), 0.0
     for chunk in power.chunks("Preparing the data"):
-        samples += [np.count_nonzero(~np.isnan(day)) for day in np.split(chunk.values, chunk.edges[1:-1])]
+        log.add(chunk)
         highest = float(np.fmax.reduce(chunk.values, initial=highest))
-    hours = np.array(samples) * power.step_s / SECONDS_PER_HOUR
-    return coverage_of(power, hours, highest, season)
+    return _weighed(power, log.hours_by_day, log.weights(), highest, season)
 
 
 def coverage_of(power: Record, hours: Floats, highest_kw: float, season: bool) -> Coverage:
-    """Return the coverage of a record with these hours of data on each day."""
-    return Coverage(hours, np.where(hours > 0, _clear_sky_weights(power) if season else 1.0, 0.0), highest_kw)
+    """Return an estimate's coverage from the hours of data on each day, without computing the plant's power."""
+    sensor = (power.sensor if isinstance(power, PlantPower) else None) or power
+    minutes = minute_means(sensor)
+    shares = day_weights(minutes, hours) if minutes.dates == power.dates else np.sign(hours)
+    return _weighed(power, hours, shares, highest_kw, season)
+
+
+def _weighed(power: Record, hours: Floats, shares: Floats, highest_kw: float, season: bool) -> Coverage:
+    weights = shares * _clear_sky_weights(power) if season else shares
+    return Coverage(np.where(shares > 0, hours, 0.0), weights, highest_kw)
 
 
 def _clear_sky_weights(power: Record) -> Floats:

@@ -17,7 +17,7 @@ from engine.study.inputs import study_source
 from engine.study.model import Study
 
 
-def fetch_weather(place: str | Site | Place, folder: Path) -> Dataset:
+def fetch_weather(place: str | Site | Place, folder: Path | str) -> Dataset:
     """Return a year of hourly weather as a dataset, built in an empty folder. Of several towns, the likeliest is taken.
 
     This sends the coordinates, rounded to 0.01°, to PVGIS, and where that has no data to NASA POWER.
