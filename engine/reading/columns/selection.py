@@ -124,24 +124,28 @@ def sibling_channels(offered: Sequence[Channel], main: Channel, all_columns: boo
     air = [channel for channel in others if channel.meaning.quantity == "temp_air"][:1]
     if not all_columns:
         return air
-    kept, unclear = [], []
+    kept, unclear, borrowed = [], [], []
     for channel in others:
         meaning = channel.meaning
         if meaning.unusable or meaning.quantity == "temp_air":
             continue
-        # Columns that the file describes as it does the main one take what the user said of that.
+        # Columns that the file describes as it does the main one take what the user said of that, but keep a unit
+        # that they state.
         alike = (meaning.quantity, meaning.form, meaning.unit) == (own.quantity, own.form, own.unit)
-        if alike and not own.unusable and (not meaning.complete or meaning.plane_assumed or main.unit_told):
+        keeps_unit = meaning.unit is not None and meaning.unit != main.meaning.unit
+        if alike and not own.unusable and not keeps_unit and (not meaning.complete or meaning.plane_assumed):
             like_main = (
                 main.meaning if meaning.quantity != "power" else dataclasses.replace(main.meaning, role=meaning.role)
             )
-            if meaning.complete and not meaning.plane_assumed:
-                like_main = dataclasses.replace(meaning, unit=main.meaning.unit)
             kept.append(dataclasses.replace(channel, meaning=like_main, unit_told=main.unit_told))
+            if main.unit_told and meaning.unit is None:
+                borrowed.append(channel.name)
         elif meaning.complete:
             kept.append(channel)
         elif meaning.quantity:
             unclear.append(channel.name)
+    if borrowed:
+        notes.remarks.append(f"For want of their own, these columns take the main one's unit: {listed(borrowed)}.")
     if unclear:
         notes.remarks.append(f"Left out for want of a unit: {counted(len(unclear), 'column')} ({listed(unclear)}).")
     return kept + air

@@ -70,6 +70,7 @@ class Gaps:
     widest_at: int
     first_times: Ints
     shortest_run: int
+    divisor: int  # of all gaps, before they were rounded to `sizes`
 
     def quantile(self, share: float) -> int:
         """Return the shortest gap that this share of all gaps does not exceed."""
@@ -88,7 +89,8 @@ def survey_gaps(rows: Rows) -> Gaps:
     widest, first_times = (0, 0), np.empty(0, np.int64)
     if step := rows.one_step_ns:
         first_times, count = rows.pieces[0].times.read(rows.spool)[:5000], rows.count - 1
-        return Gaps(np.array([step]), np.array([count]), in_runs, int(first_times[0]), first_times, shortest_run)
+        return Gaps(np.array([step]), np.array([count]), in_runs, int(first_times[0]), first_times, shortest_run, step)
+    divisor = 0
     for window in rows.windows(margin=1):
         times = window.times[window.own.start :]
         first_times = first_times if first_times.size else times[:5000].copy()
@@ -96,6 +98,7 @@ def survey_gaps(rows: Rows) -> Gaps:
         if not gaps.size:
             continue
         widest = max(widest, (int(gaps.max()), int(times[gaps.argmax()])))
+        divisor = int(np.gcd.reduce(gaps[gaps != gaps[0]], initial=np.gcd(divisor, gaps[0])))
         if gaps.min() == gaps.max():
             tally[int(gaps[0])] += len(gaps)
             in_runs[int(_usual(gaps[:1])[0])] += len(gaps)
@@ -110,7 +113,7 @@ def survey_gaps(rows: Rows) -> Gaps:
         ):
             in_runs[step] += length
     sizes, counts = np.array(sorted(tally.items()), np.int64).T
-    return Gaps(sizes, counts, in_runs, widest[1], first_times, shortest_run)
+    return Gaps(sizes, counts, in_runs, widest[1], first_times, shortest_run, divisor)
 
 
 def find_cadence(gaps: Gaps) -> Cadence:
@@ -128,7 +131,7 @@ def find_cadence(gaps: Gaps) -> Cadence:
     rows, span = gaps.counts.sum(), (gaps.sizes * gaps.counts.astype(float))[at_a_step].sum()
     step = next(s for s in steps if s == usual or (gaps.in_runs[s] >= rows / 20 and gaps.in_runs[s] * s >= span / 50))
     phase, jitters = _phase(gaps.first_times, step)
-    return Cadence(step, phase, tuple(steps), None, jitters or bool((gaps.sizes % step).any()), gaps.shortest_run)
+    return Cadence(step, phase, tuple(steps), None, jitters or gaps.divisor % step != 0, gaps.shortest_run)
 
 
 def _irregular(gaps: Gaps) -> Cadence:

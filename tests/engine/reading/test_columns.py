@@ -216,3 +216,9 @@ def test_irradiance_that_peaks_near_three_is_a_question(read):
         read(content)
     assert "MJ/m2" in asked.value.choices
     assert total_of(read(content, unit="MJ/m2")) == pytest.approx(3.3 * CLEAR.sum() / 3.6)
+
+
+def test_a_unit_for_the_main_column_leaves_the_stated_units_of_the_others(read):
+    dataset = read(csv({"PV (kW)": 1000 * PV, "Load (kW)": LOAD}), column="PV (kW)", unit="W")
+    assert dataset.record().read() == pytest.approx(PV)
+    assert dataset.record("Load (kW)").read() == pytest.approx(LOAD)

@@ -233,3 +233,8 @@ def test_a_title_says_what_the_stamps_mark(read, title, start):
 def test_whole_days_of_stamps_on_the_half_hour_mark_the_middle(read):
     info = read(every("1h", [1, 2] * 24, "2024-06-20 00:30")).info
     assert (info.understood.stamps, info.start_ns) == ("middle", pd.Timestamp("2024-06-20").value)
+
+
+def test_exact_stamps_with_a_long_gap_do_not_jitter(read):
+    times = pd.date_range("2024-06-01", periods=17_000, freq="min").delete(slice(100, 15_951))
+    assert "jitter" not in notes_of(read(table(times, np.arange(len(times)) % 7)))
