@@ -78,11 +78,11 @@ class _Handler(BaseHTTPRequestHandler):
         with suppress(OSError):  # the client may hang up
             reply(self) if callable(reply) else self.send(*reply)
 
-    def send(self, status, body, length=None):
+    def send(self, status, body, length=None, location="/moved"):
         body = body if isinstance(body, bytes) else json.dumps(body).encode()
         self.send_response(status)
         self.send_header("Content-Length", length or len(body))
-        self.send_header("Location", "/moved")
+        self.send_header("Location", location)
         self.end_headers()
         self.wfile.write(body)
 
@@ -91,11 +91,13 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def stand_in():
+def stand_in(tls=None):
     """Set its `pvgis` or `power` to a status and a body, or to a function. Its `settings` lead both services to it."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.calls, server.pvgis, server.power, server.power_options = [], None, None, {}
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         server.settings = dict.fromkeys(("SUNRAMP_PVGIS_URL", "SUNRAMP_POWER_URL"), server.url)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:

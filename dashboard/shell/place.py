@@ -1,25 +1,29 @@
-"""The overview's first step: from a town or coordinates to a study with that site's weather."""
+"""The overview's first step: from a town or coordinates to a study with that site's weather.
 
-import threading
+`assets/place.js` sends the request, so that it goes on while another page is open.
+"""
+
+from contextlib import suppress
 from typing import Any
+from urllib.parse import parse_qsl
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, dcc, html, no_update
+import flask
+from dash import Input, Output, html
 
-from dashboard.components.blocks import draw_block, draw_error
-from dashboard.serving import in_request, visitor
+from dashboard.components.blocks import draw_block
+from dashboard.serving import visitor
 from dashboard.shared.view import Notice
 from engine.errors import InputError
 from engine.series import store
+from engine.series.quality import SUN_WARNING
 from engine.sky.places.towns import CREDIT, LONGEST_TEXT, find_places
 from engine.sky.weather.services import POWER, PVGIS
 from engine.study.from_place import study_at
 from engine.study.model import Study
 
-_PRESS, _WAIT = "Get the weather", "Fetching…"
-# In the request and not as a job, which would queue behind the very tiles that it is about to replace.
-_FETCHES = threading.BoundedSemaphore(3)
+routes = flask.Blueprint("place", __name__)
 
 
 def step() -> html.Li:
@@ -28,7 +32,9 @@ def step() -> html.Li:
         id="place-text", label="Town or coordinates", placeholder="Turin, or 21.3, -158.1", size="xs", value="",
         autoComplete="off", inputProps={"maxLength": LONGEST_TEXT},
     )  # fmt: skip
-    press = html.Button(_PRESS, id="place-fetch", className="button primary", **{"aria-describedby": "place-sends"})
+    press = html.Button(
+        "Get the weather", id="place-fetch", className="button primary", **{"aria-describedby": "place-sends"}
+    )
     others = dmc.Select(id="place-choice", data=[], size="xs", allowDeselect=False, **{"aria-label": "Which town"})
     sends = f"The button sends the coordinates to PVGIS ({PVGIS.host}), or else to NASA POWER ({POWER.host}). {CREDIT}"
     parts = [
@@ -38,48 +44,49 @@ def step() -> html.Li:
         html.P(id="place-match", role="status"),
         html.Div(others, id="place-others", className="field", hidden=True),
         html.Div(id="place-notice"),
+        html.Div(id="place-source"),
         html.P(sends, id="place-sends", className="reading"),
-        dcc.Store("place-changes"),
     ]
     return html.Li(parts, className="card place")
 
 
 def register(app: dash.Dash) -> None:
     """Add the step's callbacks."""
-    later = {"prevent_initial_call": True}
     choices = (Output("place-choice", "data"), Output("place-choice", "value"), Output("place-others", "hidden"))
-    stale = Output("place-notice", "children", allow_duplicate=True)
-    app.callback(Output("place-match", "children"), *choices, stale, Input("place-text", "value"), **later)(_look_up)
-    app.callback(
-        Output("place-changes", "data"), Output("place-notice", "children"),
-        Input("place-fetch", "n_clicks"), Input("place-text", "n_submit"),
-        State("place-text", "value"), State("place-choice", "value"), State("address", "data"),
-        running=[(Output("place-fetch", "disabled"), True, False), (Output("place-fetch", "children"), _WAIT, _PRESS)],
-        **later,
-    )(_fetch)  # fmt: skip
-    apply = "changes => { if (changes) dash_clientside.sunramp.change(changes); }"
-    app.clientside_callback(apply, Input("place-changes", "data"), **later)
+    typed = Input("place-text", "value")
+    app.callback(Output("place-match", "children"), *choices, typed, prevent_initial_call=True)(_look_up)
+    app.callback(Output("place-source", "children"), Input("address", "data"))(_source)
+    app.server.register_blueprint(routes)
 
 
-def _look_up(text: str | None) -> tuple[Any, list[str], str | None, bool, None]:
+def _look_up(text: str | None) -> tuple[Any, list[str], str | None, bool]:
     try:
         labels = list(dict.fromkeys(place.label for place in find_places(text))) if text and text.strip() else []
     except InputError as error:
-        return str(error), [], None, True, None
+        return str(error), [], None, True
     if len(labels) > 1:
-        return f"{len(labels)} towns match. Is it this one?", labels, labels[0], False, None
-    return [html.Strong(label) for label in labels], [], None, True, None
+        return f"{len(labels)} towns match. Is it this one?", labels, labels[0], False
+    return [html.Strong(label) for label in labels], [], None, True
 
 
-def _fetch(_clicks: int, _submits: int, text: str | None, chosen: str | None, query: str | None) -> tuple[Any, Any]:
-    try:
-        places = find_places(text or "")
-        place = next((each for each in places if each.label == chosen), places[0])
-        study = Study.from_query(query or "")
-        with in_request.turn(_FETCHES):
-            changes = study_at(place, study, visitor.owner())
-        info = store.open_dataset(changes["data.dataset"] or "").info
-    except InputError as error:
-        return no_update, draw_error(error)
-    doubts = [draw_block(Notice(text=warning, level="warning")) for warning in info.warnings]
-    return changes, [html.P(f"The study now runs on {info.source}.", role="status"), *doubts]
+def _source(query: str | None) -> list[Any] | None:
+    """Return which service the study's weather is from, if from any."""
+    values = dict(parse_qsl((query or "").removeprefix("?")))
+    with suppress(InputError):
+        info = store.open_dataset(values.get("data.dataset", "")).info
+        if info.source:
+            doubts = [text for text in info.warnings if not text.startswith(SUN_WARNING)]
+            notices = [draw_block(Notice(text=text, level="warning")) for text in doubts]
+            return [html.P(f"The study now runs on {info.source}.", role="status"), *notices]
+    return None
+
+
+# In the request and not as a job, which would queue behind the very tiles that it is about to replace.
+@routes.post("/_place")
+def fetch() -> dict[str, str | None]:
+    """Fetch and store the weather of a place, and send the changes that move the study there."""
+    flask.request.max_content_length = 2**16
+    given = flask.request.form
+    places = find_places(given.get("text", ""))
+    place = next((each for each in places if each.label == given.get("chosen")), places[0])
+    return study_at(place, Study.from_query(given.get("query", "")), visitor.owner())

@@ -1,6 +1,7 @@
 """A study from nothing but a place: its weather as an ordinary dataset, and the settings that go with it."""
 
 import tempfile
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,23 +9,30 @@ from engine.errors import InputError
 from engine.reading import ReadOptions, read_files
 from engine.series import store
 from engine.series.dataset import Dataset
+from engine.series.quality import SUN_WARNING
 from engine.series.record import Site
 from engine.sky.places.coordinates import site_text
 from engine.sky.places.towns import Place, find_places
 from engine.sky.weather.file import write_weather
-from engine.sky.weather.services import weather_year
+from engine.sky.weather.services import WeatherYear, weather_year
 from engine.study.inputs import study_source
 from engine.study.model import Study
+
+# One at a time, so that two presses of the button store one dataset.
+_STORING = threading.Lock()
 
 
 def fetch_weather(place: str | Site | Place, folder: Path | str) -> Dataset:
     """Return a year of hourly weather as a dataset, built in an empty folder. Of several towns, the likeliest is taken.
 
-    This sends the coordinates, rounded to 0.01°, to PVGIS, and where that has no data to NASA POWER.
+    This sends the coordinates, rounded to 0.01°, to PVGIS, and if that fails to NASA POWER.
     """
     if not isinstance(place, Place):
         place = find_places(place)[0] if isinstance(place, str) else Place(site_text(place), place)
-    year, folder = weather_year(place.site), Path(folder)
+    return _as_dataset(weather_year(place.site), place, Path(folder))
+
+
+def _as_dataset(year: WeatherYear, place: Place, folder: Path) -> Dataset:
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder) as work:
         write_weather(year, Path(work) / "weather.csv")
@@ -32,9 +40,12 @@ def fetch_weather(place: str | Site | Place, folder: Path | str) -> Dataset:
     info = dataset.info
     info.name, info.files = f"{place.name} ({year.title})", []
     info.source, info.typical_year = year.source, year.typical
+    # The timestamps are the service's own. Light that seems early or late is the shade of the horizon.
+    info.warnings = [text for text in info.warnings if not text.startswith(SUN_WARNING)]
+    info.notes = [text for text in info.notes if not text.startswith(SUN_WARNING)]
     info.notes.append(f"The weather for {place.label} is from {year.source}.")
     if not year.typical:
-        doubt = "PVGIS has no data here, or finds sea. This is one year on a grid of about 100 km, not a typical year."
+        doubt = f"This is one year of NASA POWER on a grid of about 100 km, not a typical year. {year.why_not_typical}"
         info.warnings.append(doubt)
         info.notes.insert(0, doubt)
     dataset.write_info()
@@ -48,15 +59,20 @@ def usual_tilt_deg(latitude: float) -> int:
 
 def study_at(place: Place, study: Study, owner: str) -> dict[str, str | None]:
     """Store a place's weather, and return the changes that move a study there. A tilt of the user's own is kept."""
-    weather_year(place.site)  # a failure must leave nothing behind, not even a folder
-    with store.scratch_folder() as folder:
-        dataset = fetch_weather(place, folder / "dataset")
-        same = (key for key, each in store.datasets_of(owner).items() if each.info == dataset.info)
+    year = weather_year(place.site)  # a failure must leave nothing behind, not even a folder
+    with _STORING, store.scratch_folder() as folder:
+        dataset = _as_dataset(year, place, folder / "dataset")
+        same = (key for key, each in store.datasets_of(owner).items() if _is_same_weather(each, dataset))
         dataset_id = next(same, None) or store.add_dataset(dataset, owner)
     changes = {"data.dataset": dataset_id, "data.generate": "true", "plant.latitude": None, "plant.longitude": None}
     if study.plant.mounting == "fixed" and study.plant.tilt_deg in (None, _suggested_tilt_deg(study)):
         changes["plant.tilt_deg"] = str(usual_tilt_deg(place.site.latitude))
     return changes
+
+
+def _is_same_weather(stored: Dataset, fetched: Dataset) -> bool:
+    """Return whether two datasets differ at most in what they are called."""
+    return all(getattr(stored.info, fact) == getattr(fetched.info, fact) for fact in ("site", "source", "columns"))
 
 
 def _suggested_tilt_deg(study: Study) -> int | None:

@@ -1,4 +1,5 @@
 import re
+import threading
 
 import numpy as np
 import pytest
@@ -7,7 +8,9 @@ from playwright.sync_api import expect
 from engine.series.record import Record
 from engine.series.writing import write_record
 from engine.sky.example import example_hours
+from tests.browser.test_damage import without_failed_requests
 from tests.browser.uploading import in_address, upload
+from tests.weather_services import pvgis_year
 
 DAYS = "data.start=2021-06-01&data.end=2021-06-02"
 
@@ -26,13 +29,14 @@ def test_a_town_gives_every_answer_in_its_own_time(planner, services):
     expect(step).to_contain_text("sends the coordinates to PVGIS (127.0.0.1)")
     assert not services.calls
 
-    services.pvgis = (429, b"")
+    services.pvgis = services.power = (429, b"")
     button.click()
     expect(step.get_by_role("alert")).to_contain_text("too many requests")
     expect(step.get_by_role("link", name="Upload a file")).to_be_visible()
     assert not in_address(planner, "data.dataset")
+    without_failed_requests(planner)
 
-    services.pvgis = None
+    services.pvgis = services.power = None
     button.click()
     expect(step).to_contain_text("The study now runs on PVGIS 5.3")
     assert services.calls[-1][1]["lon"] == "-95.56"
@@ -47,7 +51,25 @@ def test_a_town_gives_every_answer_in_its_own_time(planner, services):
     cells = [row for row in planner.csv("heat-map") if row["Day"] == "2021-07-01"]
     hours, light = ([float(row[name]) for row in cells] for name in ("Time of day (h:min)", "Irradiance (W/m²)"))
     assert np.average(hours, weights=light) == pytest.approx(13.43, abs=0.05)  # solar noon in summer time
-    assert len(services.calls) == 2
+    assert len(services.calls) == 3
+
+
+def test_a_fetch_goes_on_while_another_page_is_open(planner, services, monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(services, "pvgis", lambda handler: release.wait(60) and handler.send(200, pvgis_year(45, 8)))
+    monkeypatch.setattr(services, "calls", [])
+    page = planner.open(f"/?{DAYS}").page
+    page.get_by_label("Town or coordinates").fill("45, 8")
+    page.get_by_role("button", name="Get the weather").click()
+    page.get_by_role("link", name="Data", exact=True).click()
+    expect(page.locator("body > .notice")).to_have_text("Fetching the weather for 45, 8…")
+    planner.changing(release.set)
+    assert "/data?" in page.url and "45.00° N, 8.00° E" in planner.text
+    expect(page.locator("body > .notice")).to_have_count(0)
+    page.go_back()
+    page.go_back()
+    expect(page.locator(".study-line")).to_contain_text("Miami")
+    expect(page.locator(".place")).not_to_contain_text("now runs on")
 
 
 def test_generated_seconds_follow_the_data_that_is_uploaded_or_chosen(planner, tmp_path):

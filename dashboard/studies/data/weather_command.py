@@ -21,7 +21,7 @@ _OTHERS_NAMED = 5
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
-    parser.epilog = f"The coordinates are sent to PVGIS, and where that has no data to NASA POWER. {CREDIT}"
+    parser.epilog = f"The coordinates are sent to PVGIS, and if that fails to NASA POWER. {CREDIT}"
     parser.add_argument("--place", metavar="TEXT", help='a town, such as "Perth, Australia", or coordinates')
     parser.add_argument("--lat", type=float, metavar="DEGREES", help="the latitude; north is positive")
     parser.add_argument("--lon", type=float, metavar="DEGREES", help="the longitude; east is positive")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from urllib.parse import unquote_plus
 
 from engine.errors import InputError
 from engine.series.record import Site
@@ -10,7 +11,20 @@ _EQUATOR_RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669437999014  # WGS 
 _EXAMPLES = "Write them as 21.3, -158.1 or as 21°18'N 158°05'W."
 _SIGNS = str.maketrans(dict.fromkeys("−–—", "-") | dict.fromkeys("º˚", "°") | dict.fromkeys('′’‘´″”“"', "'"))
 _WORDS = {"north": "n", "south": "s", "east": "e", "west": "w", "deg": "°", "degrees": "°"}
-_IN_A_LINK = re.compile(r"(?:@|geo:|[?&](?:q|ll|query)=|#map=[\d.]+/)(-?\d+(?:\.\d+)?)(?:,|%2c|/)\+?(-?\d+(?:\.\d+)?)")
+_LINK = re.compile(r"\w://|\bgeo:|^\s*[\w.-]+\.[a-z]{2,}/")
+_DEGREES = r"-?\d{1,3}(?:\.\d+)?(?![\d.])"
+_NORTH, _EAST = f"(?P<north>{_DEGREES})", f"(?P<east>{_DEGREES})"
+_PAIR = rf"{_NORTH}\s*[,/~_]\s*{_EAST}"
+# A pin comes before the centre of the view, which may lie kilometres from it.
+_IN_A_LINK = [
+    rf"yandex\..*[?&](?:pt|whatshere\[point\])={_EAST},{_NORTH}",
+    rf"yandex\..*[?&]ll={_EAST},{_NORTH}",
+    rf".*!3d{_NORTH}!4d{_EAST}",  # the last of several is the chosen place
+    rf"(?=.*[?&]mlat={_NORTH})(?=.*[?&]mlon={_EAST})",
+    rf"(?:[?&](?:q|query|coordinate|destination|daddr|marker)=(?:loc:)?|[?&]sp=point\.|/(?:place|search)/){_PAIR}",
+    rf"(?:@|geo:(?!0,0\?)|[?&](?:ll|center|cp)=|#map=[\d.]+/){_PAIR}",
+    rf"(?=.*[?&#]lat={_NORTH})(?=.*[?&#](?:lon|lng)={_EAST})",
+]
 _LABEL = re.compile(r"\b(lat(?:itude)?|lon(?:g|gitude)?|lng)(?![a-z])\.?\s*[:=]?")
 _NUMBER = r"\d+(?:\.\d+)?"
 _ANGLE = re.compile(
@@ -31,11 +45,23 @@ def metres_per_degree(latitude: float) -> tuple[float, float]:
     return degree_m * math.cos(math.radians(latitude)), degree_m * (1 - _ECCENTRICITY_SQUARED) / squeeze
 
 
+def site_in_link(typed: str) -> Site | None:
+    """Return the site that a map's link shows, or None if the text is no link. The link is never opened."""
+    text = unquote_plus(typed).lower().translate(_SIGNS)
+    if not _LINK.search(text) and not re.search(rf"@{_PAIR}", text):
+        return None
+    for pattern in _IN_A_LINK:
+        if found := re.search(pattern, text):
+            return _checked(float(found["north"]), float(found["east"]))
+    raise InputError(
+        "This link holds no coordinates that can be read; a shortened one never does. "
+        "Open it, and copy the pin's coordinates or the full address."
+    )
+
+
 def parse_coordinates(typed: str) -> Site | None:
     """Return the site that a text gives, latitude first unless it says otherwise, or None if it is a name."""
     text = typed.lower().translate(_SIGNS)
-    if link := _IN_A_LINK.search(text):
-        return _checked(float(link[1]), float(link[2]))
     labels = _LABEL.findall(text)
     text = re.sub(r"[a-z]+", lambda word: _WORDS.get(word[0], word[0]), _LABEL.sub(";", text)).strip(" ;()[]\t\n")
     if not re.search(r"\d", text) or re.search(r"[^\W\d_]{3}", text):

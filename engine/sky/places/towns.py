@@ -1,26 +1,35 @@
 """Towns of 15,000 people or more, from GeoNames (CC BY 4.0). `bin/cut_towns.py` writes their file.
 
 It has a line for each, with tabs between name, region, country, latitude, longitude, thousands of people and other
-names. A region or country is its name and then its short forms, with "|" between them.
+names. A region or country is its name and then its short forms, with "|" between them. A region that starts with
+"|" is searched, but not shown.
 """
 
 import difflib
 import lzma
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
 from engine.errors import InputError
 from engine.series.record import Site
-from engine.sky.places.coordinates import parse_coordinates, site_text
+from engine.sky.places.coordinates import parse_coordinates, site_in_link, site_text
 
 CREDIT = "Towns: GeoNames (CC BY 4.0)."
-LONGEST_TEXT = 300
+LONGEST_TEXT = 2000  # a map's link has its pin at the end
+_LONGEST_NAME = 300
 _MOST_MATCHES = 30
 # A town must be this many times as large to come before one whose own name is the very text.
 _OTHER_NAME_HANDICAP = 40
+_CITY_THOUSANDS = 200
+_MARKS = re.compile(r"[,;()]")
+# "State of Berlin" and "Ankara Province" are typed without these.
+_KIND_OF_REGION = re.compile(
+    r"^(?:state|province|region|canton) of | (?:state|province|region|oblast|county|prefecture|governorate|department)$"
+)
 _LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe", "ð": "d", "þ": "th"})
 _SHORT = {"saint": "st", "sankt": "st", "sainte": "ste", "fort": "ft", "mount": "mt"}
 
@@ -49,20 +58,34 @@ def folded(name: str) -> str:
 
 def find_places(text: str) -> list[Place]:
     """Return what a text may mean, the likeliest first: coordinates, or a town with or without its country or state."""
-    if len(text) > LONGEST_TEXT or not folded(text):
+    site = site_in_link(text) if len(text) <= LONGEST_TEXT else None
+    if site is None and (len(text) > _LONGEST_NAME or not folded(text)):
         raise InputError("Type a town, or a latitude and a longitude such as 21.3, -158.1.")
-    if site := parse_coordinates(text):
+    if site := site or parse_coordinates(text):
         return [Place(site_text(site), site)]
-    name, *within = filter(None, map(folded, re.split(r"[,;()]", text)))
-    words = name.split()
-    # Without a comma, the last words may still be the country.
-    for cut in range(len(words), 0, -1):
-        areas = [*filter(None, [" ".join(words[cut:])]), *within]
-        towns = [town for town in _named(" ".join(words[:cut])) if not areas or _lies_in(town, areas[-1])]
-        if towns:
+    parts = [part for part in map(folded, _MARKS.split(text)) if part]
+    for towns, areas in _readings(parts):
+        if towns := [town for town in towns if not areas or _lies_in(town, areas[-1])]:
             towns.sort(key=lambda town: -sum(_lies_in(town, area) for area in areas))
             return [_place(town) for town in towns[:_MOST_MATCHES]]
-    raise InputError(f"No town called {text.strip()[:60]!r} is known. {_advice(name)}")
+    # A region in its own language, as in "München, Bayern", is not listed. A city with no namesake needs none.
+    towns = _named(parts[0])
+    if len(towns) == 1 and float(towns[0][5]) >= _CITY_THOUSANDS and not any(map(_is_area, parts[1:])):
+        return [_place(towns[0])]
+    raise InputError(f"No town called {text.strip()[:60]!r} is known. {_advice(parts[0])}")
+
+
+def _readings(parts: list[str]) -> Iterator[tuple[list[list[str]], list[str]]]:
+    """Yield the towns that a text may start with, each time with the areas that follow. The longest name is first."""
+    # A name may itself hold brackets or commas, as "Frankfurt (Oder)" does.
+    for count in range(min(len(parts), 3), 1, -1):
+        towns = _named(" ".join(parts[:count]))
+        yield [town for town in towns if _MARKS.search(town[0])], parts[count:]
+    # Without a comma, the last words may still be the country.
+    words = parts[0].split()
+    yield _named(parts[0]), parts[1:]
+    for count in range(len(words) - 1, 0, -1):
+        yield _named(" ".join(words[:count])), [" ".join(words[count:]), *parts[1:]]
 
 
 def _advice(name: str) -> str:
@@ -83,7 +106,8 @@ def _named(name: str) -> list[list[str]]:
         own = index[hit.start() - 1] == "\n"
         if own or hit[1] == "|":
             town = line.split("\t")[1:]
-            weight = float(town[5]) / (1 if own and hit[1] == "|" else _OTHER_NAME_HANDICAP)
+            is_own_name = own and f"|{name}|" in line  # also a known short form of it, as "Halle" of "Halle (Saale)"
+            weight = float(town[5]) / (1 if is_own_name else _OTHER_NAME_HANDICAP)
             weighed.setdefault(line, (weight, hit[1] == "|", town))
     ranked = sorted(weighed.values(), key=lambda each: -each[0])
     exact = [town for _, whole, town in ranked if whole]
@@ -96,8 +120,20 @@ def _beside(town: list[str], other: list[str]) -> bool:
 
 
 def _lies_in(town: list[str], area: str) -> bool:
-    regions, countries = ([folded(name) for name in names.split("|")] for names in town[1:3])
-    return area in [*regions, *countries, *(f"{region} {country}" for region in regions for country in countries)]
+    return area in _area_names(town[1], town[2])
+
+
+def _area_names(region: str, country: str) -> set[str]:
+    regions = {folded(name) for name in region.split("|") if name}
+    regions |= {_KIND_OF_REGION.sub("", name) for name in regions}
+    countries = {folded(name) for name in country.split("|")}
+    return regions | countries | {f"{first} {second}" for first in regions for second in countries}
+
+
+def _is_area(text: str) -> bool:
+    """Return whether a text names any region or country."""
+    areas = set(re.findall(r"\|\t[^\t]*\t([^\t]*)\t([^\t]*)", _index()))
+    return any(text in _area_names(region, country) for region, country in areas)
 
 
 def _place(town: list[str]) -> Place:

@@ -7,26 +7,23 @@ from collections.abc import Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 from engine.errors import InputError, Remedy
 from engine.runtime import settings
 
 MOST_BYTES = 5 * settings.MB  # a year is 1.3 MB
 _CONNECT_S = 4.0
+_MOST_REDIRECTS = 4
 
 
 class NoWeather(InputError):
     """A weather service has not given a year. The message offers the upload."""
 
-    def __init__(self, cause: str) -> None:
-        offer = "You can upload a weather file instead (EPW, TMY or CSV)."
+    def __init__(self, cause: str, *, may_pass: bool = True) -> None:
+        offer = f"{'Try again later, or' if may_pass else 'You can'} upload a weather file instead (EPW, TMY or CSV)."
         super().__init__(f"{cause} {offer}", remedy=Remedy("Upload a file", {}, path="/data"))
         self.cause = cause
-
-
-class Declined(NoWeather):
-    """A service has understood the request, and says why it has nothing for it."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +63,7 @@ class Service:
         try:
             status, body = reply.result(patience_s)
         except TimeoutError:
-            raise NoWeather(f"{self.name} has not answered in time. Try again later.") from None
+            raise NoWeather(f"{self.name} has not answered in time.") from None
         return self._parsed(status, body)
 
     def _download(self, url: str, query: Mapping[str, Any], patience_s: float) -> tuple[int, bytes]:
@@ -74,9 +71,8 @@ class Service:
         from urllib3.exceptions import HTTPError, ReadTimeoutError
 
         deadline, body = time.monotonic() + patience_s, bytearray()
-        headers, timeout = {"User-Agent": "Sunramp"}, (_CONNECT_S, patience_s)
         try:
-            with requests.get(url, query, headers=headers, timeout=timeout, stream=True, allow_redirects=False) as got:
+            with self._response(url, query, patience_s) as got:
                 while piece := got.raw.read1(2**16, decode_content=True):
                     body += piece
                     if len(body) > MOST_BYTES:
@@ -86,27 +82,63 @@ class Service:
                 return got.status_code, bytes(body)
         except (requests.ReadTimeout, ReadTimeoutError):
             raise TimeoutError from None
+        except requests.exceptions.SSLError:
+            raise NoWeather(
+                f"The certificate of {self.name} is not trusted here. If your network inspects HTTPS, set "
+                "REQUESTS_CA_BUNDLE to a file with its certificate."
+            ) from None
+        except requests.exceptions.ProxyError:
+            raise NoWeather(f"{self.name} cannot be reached through the proxy. Check HTTPS_PROXY.") from None
         except requests.RequestException:
-            raise NoWeather(f"{self.name} cannot be reached. Check the network, or try again later.") from None
+            raise NoWeather(f"{self.name} cannot be reached from this server.") from None
         except HTTPError:
-            raise NoWeather(f"The reply of {self.name} was cut short. Try again.") from None
+            raise NoWeather(f"The reply of {self.name} was cut short.") from None
+        except OSError as error:  # as when REQUESTS_CA_BUNDLE names no file
+            if isinstance(error, TimeoutError):
+                raise
+            raise NoWeather(f"{self.name} cannot be called. Check that REQUESTS_CA_BUNDLE names a file.") from None
+
+    def _response(self, url: str, query: Mapping[str, Any], patience_s: float) -> Any:
+        """Return the open response, after any redirects that stay on the service's own host."""
+        import requests
+
+        options: dict[str, Any] = {"headers": {"User-Agent": "Sunramp"}, "timeout": (_CONNECT_S, patience_s)}
+        for _ in range(_MOST_REDIRECTS + 1):
+            asked = {} if urlsplit(url).query else query
+            response = requests.get(url, asked, stream=True, allow_redirects=False, **options)
+            if not response.is_redirect:
+                return response
+            response.close()
+            if not (url := _on_same_host(url, response.headers["Location"])):
+                raise NoWeather(f"{self.name} has moved to another host. Set {self.setting} to its new address.")
+        raise NoWeather(f"{self.name} redirects without end.")
 
     def _parsed(self, status: int, body: bytes) -> Any:
         if status in (429, 529):  # PVGIS says 529 when it is overloaded
-            raise NoWeather(f"{self.name} has too many requests just now. Try again in a minute.")
+            raise NoWeather(f"{self.name} has too many requests just now.")
         try:
             content = json.loads(body)
         except (ValueError, RecursionError):
             content = None
         if status in (400, 422) and isinstance(content, dict) and (why := _reason(content)):
-            raise Declined(f"{self.name} has no data for this place: “{why}”.")
+            raise NoWeather(f"{self.name} has no data for this place: “{why}”.")
         if status != 200:
-            raise NoWeather(f"{self.name} has answered with an error (status {status}). Try again later.")
+            raise NoWeather(f"{self.name} has answered with an error (status {status}).")
         if content is None and body.lstrip().startswith(b"{"):
-            raise NoWeather(f"The reply of {self.name} was cut short. Try again.")
+            raise NoWeather(f"The reply of {self.name} was cut short.")
         if content is None:
-            raise NoWeather(f"{self.name} has sent a page in place of data, as in an outage. Try again later.")
+            raise NoWeather(f"{self.name} has sent a page in place of data, as in an outage.")
         return content
+
+
+def _on_same_host(url: str, location: str) -> str:
+    """Return where a redirect leads, or nothing if that is another server. It may go from HTTP to HTTPS, not back."""
+    try:
+        old, new = urlsplit(url), urlsplit(urljoin(url, location))
+        stays = (new.scheme, new.port) in ((old.scheme, old.port), ("https", None))
+    except ValueError:
+        return ""
+    return new.geturl() if stays and new.hostname == old.hostname else ""
 
 
 def _reason(content: dict[str, Any]) -> str:

@@ -1,5 +1,9 @@
 import gzip
 import json
+import ssl
+import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -11,7 +15,8 @@ from engine.sky.timing import light_late_s
 from engine.sky.weather import calls
 from engine.sky.weather import services as weather
 from engine.study.from_place import study_at, usual_tilt_deg
-from tests.weather_services import SEA, cut_short, pvgis_year, trickle, weather_services
+from tests.tasks import until
+from tests.weather_services import SEA, cut_short, pvgis_year, stand_in, trickle, weather_services
 
 
 @pytest.fixture
@@ -82,7 +87,11 @@ HALF_A_YEAR = pvgis_year(45, 8) | {"outputs": {"tmy_hourly": pvgis_year(45, 8)["
 FAILURES = {
     "error page": ((200, b"<html>Down for maintenance</html>"), "a page in place of data"),
     "error status": ((503, b"<html>Down</html>"), "status 503"),
-    "redirect": ((302, b""), "status 302"),
+    "moved and gone": ((302, b""), "status 404"),
+    "moved elsewhere": (lambda handler: handler.send(301, b"", location="//127.0.0.1:9/"), "moved to another host"),
+    "moved in a circle": (lambda handler: handler.send(302, b"", location=handler.path), "redirects without end"),
+    "blocked": ((403, b"<html>Forbidden</html>"), "status 403"),
+    "retired": ((410, b""), "status 410"),
     "cut on the line": (cut_short, "cut short"),
     "cut at the source": ((200, json.dumps(HALF_A_YEAR).encode()[:5000]), "cut short"),
     "hung up": (lambda handler: None, "cannot be reached"),
@@ -95,15 +104,80 @@ FAILURES = {
 
 
 @pytest.mark.parametrize("failure", FAILURES)
-def test_a_failure_ends_in_a_message_and_leaves_nothing(services, refused, sunramp, tmp_path, monkeypatch, failure):
+def test_any_failure_of_pvgis_leads_to_nasa_power_until_it_is_over(services, monkeypatch, failure):
     services.pvgis, said = FAILURES[failure]
     with monkeypatch.context() as patch:
-        patch.setattr(weather, "PATIENCE_S", 0.3 if failure == "slow" else 20)
-        message = refused("weather", "--lat", 45, "--lon", 8, "--output", tmp_path / "year.csv")
-    assert said in message and "upload a weather file" in message and message.count("\n") == 1
-    assert len(services.calls) == 1 and not list(tmp_path.glob("*year.csv"))
+        patch.setattr(weather, "_PVGIS_SHARE", 0.015 if failure == "slow" else 0.6)
+        year = weather.weather_year(library.Site(45, 8))
+    assert year.source.startswith("NASA POWER") and said in year.why_not_typical
     services.pvgis = None
     assert weather.weather_year(library.Site(45, 8)).typical
+
+
+def test_a_failure_of_both_ends_in_a_message_and_leaves_nothing(services, refused, tmp_path):
+    services.pvgis, services.power = (503, b""), (429, b"")
+    message = refused("weather", "--lat", 45, "--lon", 8, "--output", tmp_path / "year.csv")
+    assert "status 503" in message and "NASA POWER has too many requests" in message
+    assert "upload a weather file" in message and message.count("\n") == 1
+    assert len(services.calls) == 2 and not list(tmp_path.glob("*year.csv"))
+
+
+@pytest.mark.parametrize("query", ["", "?lat=45.0&lon=8.0&outputformat=json"])
+def test_a_redirect_on_the_same_host_is_followed(services, query):
+    def moved(handler):
+        services.pvgis = None
+        handler.send(308, b"", location=f"/api/v5_3/tmy{query}")
+
+    services.pvgis = moved
+    assert weather.weather_year(library.Site(45, 8)).typical
+    assert services.calls[0] == services.calls[1]
+
+
+def test_a_certificate_that_is_not_trusted_is_named_with_its_remedy(empty_home, refused, tmp_path, monkeypatch):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    command = "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=stand-in -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    with stand_in(context) as secure:
+        for name, url in secure.settings.items():
+            monkeypatch.setenv(name, url)
+        message = refused("weather", "--lat", 45, "--lon", 8)
+        assert "certificate of PVGIS is not trusted" in message and "REQUESTS_CA_BUNDLE" in message
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "absent.pem"))
+        assert "REQUESTS_CA_BUNDLE names a file" in refused("weather", "--lat", 45, "--lon", 8)
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
+        assert weather.weather_year(library.Site(45, 8)).typical
+
+
+def test_requests_for_one_place_share_one_call_and_hold_up_no_other(services, monkeypatch):
+    known, slow, release = library.Site(45, 8), library.Site(48, 11), threading.Event()
+    weather.weather_year(known)
+    services.pvgis = services.power = lambda handler: release.wait(60) and handler.send(503, b"")
+    waiting, result = [], weather.Future.result
+    monkeypatch.setattr(weather.Future, "result", lambda self, *wait: waiting.append(self) or result(self, *wait))
+    with ThreadPoolExecutor(4) as pool:
+        asked = [pool.submit(weather.weather_year, slow) for _ in range(4)]
+        until(lambda: len(waiting) == 4 and len(services.calls) == 2)
+        assert weather.weather_year(known).typical
+        services.pvgis = None
+        assert weather.weather_year(library.Site(46, 9)).typical
+        assert not any(each.done() for each in asked)
+        release.set()
+    assert all("status 503" in str(each.exception()) for each in asked)
+    assert len(services.calls) == 4
+
+
+def test_a_mountain_in_the_east_is_no_fault_of_the_timestamps(services, tmp_path):
+    year = pvgis_year(45, 8)
+    rows = year["outputs"]["tmy_hourly"]
+    shaded = [
+        row | {"G(h)": min(row["G(h)"], before["G(h)"])} for before, row in zip([rows[0], *rows], rows, strict=False)
+    ]
+    services.pvgis = (200, year | {"outputs": {"tmy_hourly": shaded}})
+    dataset = library.fetch_weather("45, 8", tmp_path)
+    assert light_late_s(dataset.record()) > 900
+    assert not dataset.info.warnings and not any("stamps" in note for note in dataset.info.notes)
 
 
 def test_the_open_sea_is_refused_and_nasa_is_not_asked(services, refused):
