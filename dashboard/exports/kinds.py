@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from dashboard.exports.contents import Contents, gather
 from dashboard.exports.report import report_bytes
 from dashboard.exports.workbook import workbook_bytes
-from engine.runtime import progress
+from engine.runtime import progress, work
 from engine.study.model import Study
 
 
@@ -20,11 +20,12 @@ class Kind:
     suffix: str
     media_type: str
     write: Callable[[Contents], bytes]
+    memory_factor: int  # the memory that writing takes, over the size of the views as JSON
 
 
 KINDS = {
-    "report": Kind(".html", "text/html", report_bytes),
-    "workbook": Kind(".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes),
+    "report": Kind(".html", "text/html", report_bytes, 6),
+    "workbook": Kind(".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes, 14),
 }
 
 
@@ -32,7 +33,12 @@ def export_job(kind: str, query: str, choice: list[str], title: str, about: str 
     """Return an export packed as text, so that it travels as the job's result and needs no shared disk."""
     with progress.part(0, 0.9):
         contents = gather(Study.from_query(query), choice, title, about, methods)
-    with progress.part(0.9, 1, f"Writing the {kind}"):
+    json_bytes = sum(len(part.view.model_dump_json()) for part in contents.parts())
+    label = f"Writing the {kind}"
+    with (
+        work.bounded(label, memory_bytes=json_bytes * KINDS[kind].memory_factor, advice="Choose fewer pages or tabs."),
+        progress.part(0.9, 1, label),
+    ):
         return base64.b64encode(zlib.compress(KINDS[kind].write(contents), 1)).decode()
 
 

@@ -15,6 +15,7 @@ from dashboard.exports.contents import SYNTHETIC_WARNING, Chapter, Contents, Par
 from dashboard.exports.inputs import input_groups
 from dashboard.exports.sources import data_sources, made_by
 from dashboard.shared.view import Chart, KeyNumbers, Notice, Sentence, Table, Text
+from engine.runtime import progress
 
 _LONGEST_SHEET_NAME = 31
 _WIDE = 110  # characters in a line across the summary's columns
@@ -45,6 +46,7 @@ class _Book:
         return self._formats[name, number_format]
 
     def sheet(self, title: str, widths: Sequence[float]) -> "_Sheet":
+        progress.report()
         base = " ".join(re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", title).split()) or "Sheet"
         endings = itertools.chain([""], (f" {number}" for number in itertools.count(2)))
         names = (_whole_words(base, _LONGEST_SHEET_NAME - len(ending)) + ending for ending in endings)

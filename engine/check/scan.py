@@ -12,6 +12,7 @@ from engine.check.tallies import MISSING, Calendar, Distribution, Histograms
 from engine.ramps.measures import Meter, Verdicts
 from engine.ramps.rule import Terms
 from engine.runtime.cache import cached
+from engine.series.passes import bounded_pass
 from engine.series.record import Chunk, Record
 from engine.units import Floats, Ints
 
@@ -33,7 +34,20 @@ class Scan:
 @cached
 def scan(export: Record, terms: Terms, available: Record | None = None) -> Scan:
     """Return the findings. They do not depend on the required compliance or its period."""
-    spans, meter = Spans.of(terms, export.step_s), Meter(terms, export)
+    spans = Spans.of(terms, export)
+    limits = spans.lags.size
+    with bounded_pass(
+        export,
+        "Checking this record",
+        bytes_per_sample=32 + 24 * limits,
+        ns_per_sample=10 + 15 * limits,
+        more_bytes=32 * spans.lags.sum(),
+    ):
+        return _scan(export, terms, spans, available)
+
+
+def _scan(export: Record, terms: Terms, spans: Spans, available: Record | None) -> Scan:
+    meter = Meter(terms, export)
     calendar, histograms = Calendar(export, terms.sample_s(export.step_s)), Histograms(spans, terms.rated_kw)
     events, gaps = EventFinder(spans), GapFinder(spans)
     lowest = highest = np.nan

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.ramps.rule import Terms
+from engine.series.record import Record
 from engine.units import Floats, Ints
 
 
@@ -24,11 +25,13 @@ class Spans:
     block: int
 
     @classmethod
-    def of(cls, terms: Terms, step_s: float) -> "Spans":
-        """Return the spans of a rule on data of this step."""
+    def of(cls, terms: Terms, record: Record) -> "Spans":
+        """Return the spans of a rule on a record. No lag reaches further than from before its start to its end."""
+        step_s = record.step_s
         limits, blocks = terms.scored(step_s), terms.measure == "means"
         window_s = np.array([max(x.window_s, step_s) if blocks else x.steps(step_s) * step_s for x in limits])
         lags = np.array([math.ceil(each / step_s - 1e-9) for each in window_s])
+        lags = np.minimum(lags, record.length + 1)
         rise_kw, fall_kw = np.array([(x.up_kw_s, x.down_kw_s) for x in limits]).T * window_s
         return cls(window_s, lags, rise_kw.copy(), fall_kw.copy(), terms.rounding_kw, int(lags[0]) if blocks else 1)
 

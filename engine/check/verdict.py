@@ -39,7 +39,7 @@ class PlantCheck:
     @cached_property
     def spans(self) -> Spans:
         """Return the rule in samples."""
-        return Spans.of(self.terms, self.export.step_s)
+        return Spans.of(self.terms, self.export)
 
     @property
     def sample_s(self) -> float:

@@ -20,6 +20,7 @@ SEASONS = ("Winter", "Spring", "Summer", "Autumn")
 TIMES_OF_DAY = ("Morning", "Noon", "Evening")
 _DAYLIGHT_WITHOUT_SITE_H = (6, 18)
 _SUN_POINTS = 144
+_DAYS_AT_ONCE = 366
 # A window with a gap in its load or air temperature gives way to the best of another day, this many times.
 _MOST_TRIES = 10
 
@@ -45,7 +46,8 @@ def season_by_time_of_day(conditions: Conditions, system: System, minutes: float
     days = np.searchsorted(record.day_edges, middles, side="right") - 1
     southern = record.site is not None and record.site.latitude < 0
     seasons = np.array([(date.month // 3 + 2 * southern) % 4 for date in record.dates], dtype=np.int8)[days]
-    thirds = np.floor(3 * _share_of_daylight(record, middles, days))
+    with progress.part(0.3, 0.3):
+        thirds = np.floor(3 * _share_of_daylight(record, middles, days))
     cells = []
     with progress.part(0.3, 1, "Optimising each season and time of day"):
         for season, third in progress.steps(list(np.ndindex(len(SEASONS), len(TIMES_OF_DAY)))):
@@ -73,7 +75,8 @@ def _share_of_daylight(record: Record, samples: Ints, days: Ints) -> Floats:
     else:
         into_day_s = (np.arange(_SUN_POINTS) + 0.5) * SECONDS_PER_DAY / _SUN_POINTS
         times_s = record.start_ns / NS_PER_SECOND + midnights_s[:, None] + into_day_s
-        up = Sky(record.site, times_s.ravel()).elevation_deg.reshape(times_s.shape) > 0
+        years = progress.steps(np.array_split(times_s, len(times_s) // _DAYS_AT_ONCE + 1))
+        up = np.concatenate([Sky(record.site, year.ravel()).elevation_deg > 0 for year in years]).reshape(times_s.shape)
         rise_s = np.where(up.any(axis=1), into_day_s[up.argmax(axis=1)], np.nan)
         set_s = into_day_s[::-1][up[:, ::-1].argmax(axis=1)] + 1
     return (samples * record.step_s - (midnights_s + rise_s)[days]) / (set_s - rise_s)[days]

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.errors import GENERATE_SECONDS, InputError
-from engine.runtime import progress
+from engine.runtime import progress, work
 from engine.runtime.cache import cached
 from engine.series.gaps import bridge_gaps
 from engine.series.record import CHUNK_SAMPLES, Record
@@ -16,6 +16,7 @@ from engine.units import SECONDS_PER_MINUTE, Floats, Ints
 # Loggers drop a sample now and then. A longer gap may hide the very ramp that the schedule is for.
 LONGEST_BRIDGE_S = 3.0
 FEWEST_STEPS = 3
+_BYTES_PER_WINDOW = 64
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,12 @@ def candidates(record: Record, minutes: float) -> Candidates:
     samples = window_samples(record, minutes)
     block = max(round(SECONDS_PER_MINUTE / record.step_s), 1)
     blocks, count = -(-samples // block), (record.length - samples) // block + 1
+    work.require(
+        "Looking for the most variable window",
+        memory_bytes=count * _BYTES_PER_WINDOW,
+        advice="Choose a shorter period.",
+        field="data.end",
+    )
     entering, inside = _travel(record, block)
 
     def window_sums(values: Floats) -> Floats:

@@ -17,7 +17,8 @@ from engine.plant.power import peak_of
 from engine.runtime import progress
 from engine.runtime.cache import cached
 from engine.series.dataset import Column, Dataset
-from engine.series.record import COMPANIONS, Record
+from engine.series.passes import bounded_pass
+from engine.series.record import CHUNK_SAMPLES, COMPANIONS, Record
 from engine.series.resample import block_means
 from engine.units import STC_IRRADIANCE_W_M2, Floats
 
@@ -112,6 +113,15 @@ def group_ramps(sensors: Sequence[Sensor], sizes: Sequence[int], step_s: float) 
     they make up less than half of the group.
     """
     means = [block_means(sensor.record, step_s) for sensor in sensors]
+    # Each sensor's means keep up to three pieces at hand.
+    held_bytes = 0 if means[0] is sensors[0].record else 8 * len(sensors) * min(means[0].length, CHUNK_SAMPLES)
+    with bounded_pass(
+        means[0], "Adding up the sensors", bytes_per_sample=80, ns_per_sample=15 * len(sensors), more_bytes=held_bytes
+    ):
+        return _group_ramps(sensors, means, sizes)
+
+
+def _group_ramps(sensors: Sequence[Sensor], means: Sequence[Record], sizes: Sequence[int]) -> list[GroupRamps]:
     tallies = {size: RampTally() for size in sizes}
     daily: dict[int, list[Floats]] = {size: [] for size in sizes}
     steepest = dict.fromkeys(sizes, 0)

@@ -11,6 +11,7 @@ from engine.days.darr import one_per_unit
 from engine.days.distributions import RampStatistics, RampTally, daytime_changes
 from engine.ramps.rule import RampRule
 from engine.runtime.cache import cached
+from engine.series.passes import bounded_pass
 from engine.series.record import Record
 from engine.series.resample import block_means
 from engine.units import SECONDS_PER_MINUTE, Floats, Ints
@@ -54,12 +55,13 @@ def ramps_by_kind(record: Record, kinds: Ints, step_s: float, rule: RampRule, ra
     rise, fall = allowed_pu(rule, rated_kw, means.step_s)
     overall = RampTally(rise, fall)
     tallies = {int(kind): RampTally(rise, fall) for kind in np.unique(kinds[kinds != NO_DATA])}
-    for chunk in means.chunks("Counting ramps"):
-        for kind, (lo, hi) in zip(kinds[chunk.first_day :], pairwise(chunk.edges), strict=False):
-            if kind != NO_DATA:
-                changes = daytime_changes(chunk.values[lo:hi], per_unit)
-                tallies[kind].add(changes)
-                overall.add(changes)
+    with bounded_pass(means, "Counting ramps", bytes_per_sample=32, ns_per_sample=20):
+        for chunk in means.chunks("Counting ramps"):
+            for kind, (lo, hi) in zip(kinds[chunk.first_day :], pairwise(chunk.edges), strict=False):
+                if kind != NO_DATA:
+                    changes = daytime_changes(chunk.values[lo:hi], per_unit)
+                    tallies[kind].add(changes)
+                    overall.add(changes)
     reach = 1.001 * overall.largest_pu or min(rise, fall)
     edges = np.linspace(-reach, reach, _HISTOGRAM_BINS + 1)
     by_kind = {kind: tally.statistics() for kind, tally in tallies.items()}

@@ -48,7 +48,7 @@ def smooth_over_area(
     """
     weights = blend_weights(sides_m, cloud_speed_m_s, record.step_s, within_s)
     night = math.ceil(_NIGHT_S / record.step_s)
-    margin = 2 ** (weights.size - 1) + night
+    margin = min(2 ** (weights.size - 1) + night, record.length)
 
     def source(lo: int, hi: int) -> Floats:
         values = np.maximum(record.read(lo - margin, hi + margin), 0)

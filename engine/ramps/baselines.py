@@ -115,7 +115,10 @@ def _without_deep_night(day: Floats, kept: int) -> list[Floats]:
 
 class _Run:
     def __init__(self, baseline: Baseline, power: Record, terms: Terms) -> None:
-        self.limiter, self.judge = Limiter(baseline, terms, power.step_s), Judge(terms, power)
+        # No forecast sees past the record's ends.
+        horizon_s = min(baseline.horizon_s, power.length * power.step_s)
+        self.limiter = Limiter(Baseline(baseline.strategy, horizon_s), terms, power.step_s)
+        self.judge = Judge(terms, power)
         self.pieces: list[Floats] = []
 
     def feed(self, chunk: Chunk, surrounded: Floats, margin: int) -> None:

@@ -112,7 +112,7 @@ class Tally:
     def __init__(self, terms: Terms, record: Record) -> None:
         self._meter, minute = Meter(terms, record), steps_per_minute(record.step_s)
         same = terms.measure == "rolling" and terms.limits[0].steps(record.step_s) == minute
-        self._past = None if same else _Past(minute)
+        self._past = None if same else _Past(min(minute, record.length))
 
     def feed(self, chunk: Chunk, out: Floats) -> dict[str, Floats]:
         """Return rows for `Totals`."""
@@ -129,6 +129,8 @@ class _Windows:
         self._lag, self._terms = limit.steps(record.step_s), terms
         span_s = self._lag * record.step_s
         self._allowed = limit.up_kw_s * span_s + terms.rounding_kw, limit.down_kw_s * span_s + terms.rounding_kw
+        # A window that outlasts the record measures nothing, however long it is.
+        self._lag = min(self._lag, record.length)
         self._out, self._power = _Past(self._lag), _Past(self._lag)
 
     def measure(self, _chunk: Chunk, out: Floats) -> tuple[Floats, Marks]:

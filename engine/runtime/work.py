@@ -79,8 +79,7 @@ def require(
         setting = "SUNRAMP_MAX_STUDY_SECONDS"
     else:
         return
-    beyond = "Sunramp's commands take larger studies." if is_for_visitor() else f"The setting {setting} raises it."
-    message = f"{what} would take about {need}, and the limit is {limit}. {advice} {beyond}"
+    message = f"{what} would take about {need}, and the limit is {limit}. {advice} Or raise the setting {setting}."
     raise InputError(message, field=field, remedy=remedy)
 
 

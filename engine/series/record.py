@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.errors import InputError
-from engine.runtime import cache, progress
+from engine.runtime import cache, progress, work
 from engine.runtime.lazy import cached_property
 from engine.series.from_pandas import on_grid
 from engine.series.zones import offset_name, zone, zone_at
@@ -44,6 +44,8 @@ Source = Callable[[int, int], Floats]
 CHUNK_SAMPLES = 350_000
 # From this length on, a pass over a record is a wait: about five weeks of seconds.
 LONG_SAMPLES = 3_000_000
+# The least that a pass holds for each sample of a chunk: its values, and a few arrays made from them.
+_PASS_BYTES = 32
 # A clock further than this from the sun is not the site's own, and would cut its days in two.
 FOREIGN_CLOCK_H = 3.5
 
@@ -239,10 +241,20 @@ class Record:
         local = midnights.tz_localize(self.local_zone, ambiguous=first_of_two, nonexistent="shift_forward")
         return np.concatenate([[0], -((self.start_ns - local.asi8[1:]) // self.step_ns), [self.length]])
 
+    def chunk_samples(self) -> int:
+        """Return the most samples that one of `chunks()` holds."""
+        longest_day = int(np.diff(self.day_edges).max())
+        return min(max(longest_day, CHUNK_SAMPLES), self.length)
+
     def chunks(self, label: str = "", samples: int = CHUNK_SAMPLES) -> Iterator[Chunk]:
         """Yield the record in pieces of whole days, reporting progress. Cancelled work stops between pieces."""
         if self.length >= LONG_SAMPLES:
             progress.long_work()
+        work.require(
+            f"Reading a day at a step of {self.step_s:g} s",
+            memory_bytes=self.chunk_samples() * _PASS_BYTES,
+            advice="Use data with a longer step.",
+        )
         edges = self.day_edges
         days = max(1, samples // int(np.diff(edges).max()))
         for first in progress.steps(range(0, len(edges) - 1, days), label):

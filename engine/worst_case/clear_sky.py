@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import InputError, Remedy
+from engine.runtime import progress
 from engine.runtime.cache import cached
 from engine.series.record import Record
 from engine.sky import sun
@@ -44,7 +45,8 @@ def clear_sky_of(record: Record, method: ClearSkyMethod | None = None) -> ClearS
         return _recent_clear_days(record)
     site = sun.site_of(record, "The clear-sky model")
     nodes = sun.nodes_s(np.array([start_s, end_s]), _SPACING_S)
-    skies = (sun.Sky(site, piece) for piece in np.array_split(nodes, nodes.size // 50_000 + 1))
+    pieces = np.array_split(nodes, nodes.size // 50_000 + 1)
+    skies = (sun.Sky(site, piece) for piece in progress.steps(pieces))
     values = np.concatenate([np.where(sky.elevation_deg >= LOW_SUN_DEG, sky.clear["ghi"], np.nan) for sky in skies])
     if np.isnan(values).all():
         raise InputError(
@@ -85,7 +87,10 @@ def _five_minute_means(record: Record) -> tuple[float, Floats]:
     for chunk in record.chunks("Looking for clear days"):
         known = np.flatnonzero(~np.isnan(chunk.values))
         nodes = ((start_s - first_s + (chunk.offset + known + 0.5) * record.step_s) // _SPACING_S).astype(np.int64)
-        sums += np.bincount(nodes, chunk.values[known], size)
-        counts += np.bincount(nodes, minlength=size)
+        if not nodes.size:
+            continue
+        own = slice(nodes[0], nodes[-1] + 1)
+        sums[own] += np.bincount(nodes - nodes[0], chunk.values[known])
+        counts[own] += np.bincount(nodes - nodes[0])
     means = np.divide(sums, counts, out=np.full(size, np.nan), where=counts > 0)
     return first_s, means.reshape(-1, _NODES_A_DAY)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.runtime import progress
+from engine.runtime import progress, work
 from engine.runtime.cache import cached
 from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR, Floats, Ints
 from engine.worst_case.motion import Motions, Window, bearing_deg, local_times
@@ -121,6 +121,8 @@ def motion_track(network: Network, window: Window) -> Track:
     samples = min(max(round(window.length_s / grid.step_s), 1), grid.length, _MOST_SAMPLES)
     hop = max(round(window.length_s / grid.step_s / 3), _LEAST_SAMPLES // 3)
     starts = np.unique([*range(0, grid.length - samples, hop), grid.length - samples])
+    seconds = starts.size * _fit_seconds(len(network.sensors), samples)
+    work.require(_LABEL, seconds=seconds, advice="Choose a shorter period or a longer search window.")
     fits = {start: fit_window(network, start, start + samples)[0] for start in progress.steps(starts.tolist(), _LABEL)}
     fits = {start: fit for start, fit in fits.items() if fit.reason != _NO_DATA} or {0: fits[0]}
     starts = np.array(list(fits))
@@ -129,6 +131,13 @@ def motion_track(network: Network, window: Window) -> Track:
     reasons = [fit.reason for fit in fits.values() if fit.reason]
     reason = max(sorted(set(reasons)), key=reasons.count, default="")
     return Track(starts, samples, times_s, rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3].astype(np.int64), reason)
+
+
+def _fit_seconds(sensors: int, samples: int) -> float:
+    """Return roughly how long a window takes, on average over day and night."""
+    sensors = min(sensors, _MOST_SENSORS, _MOST_VALUES // samples)
+    pairs = min(sensors * (sensors - 1) // 2, _MOST_PAIRS)
+    return 5e-4 + 5e-5 * sensors + 5e-9 * pairs * samples
 
 
 def fit_window(network: Network, lo: int, hi: int) -> tuple[CloudMotion, Delays | None]:

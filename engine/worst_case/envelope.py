@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.errors import GENERATE_SECONDS, InputError
+from engine.runtime import work
 from engine.runtime.compiled import kernel
 from engine.series.record import Record
 from engine.units import NS_PER_SECOND, SECONDS_PER_MINUTE, Floats
@@ -17,6 +18,7 @@ LONGEST_STEP_S = 120.0
 # A window whose output stays below this share of full output is night, or an outage.
 _DARK = 0.02
 _ROUNDING_PCT_S = 1e-9
+_BYTES_PER_SAMPLE = 48
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,12 @@ def envelope(comparison: Comparison, lo: int = 0, hi: int | None = None) -> Enve
     record, window, clear = comparison.output, comparison.window, comparison.clear
     hi = record.length if hi is None else hi
     step_s, start_s = record.step_s, record.start_ns / NS_PER_SECOND
-    before, after = (int(seconds / step_s + 1e-9) for seconds in (window.before_s, window.after_s))
+    before, after = (min(int(seconds / step_s + 1e-9), record.length) for seconds in (window.before_s, window.after_s))
+    work.require(
+        "Comparing the ramps with the bound",
+        memory_bytes=(hi - lo + before + after) * _BYTES_PER_SAMPLE,
+        advice="Use data with a longer step, or a shorter search window.",
+    )
     output = record.read(lo - before, hi + after + 1)
     output *= 100 / comparison.full_output
     first_node = (start_s + (lo - before + 0.5) * step_s - clear.first_s) / clear.spacing_s

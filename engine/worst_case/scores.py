@@ -9,6 +9,7 @@ from engine.errors import InputError
 from engine.runtime import progress
 from engine.runtime.cache import cached
 from engine.runtime.compiled import kernel
+from engine.series.passes import bounded_pass
 from engine.series.record import CHUNK_SAMPLES
 from engine.units import NS_PER_SECOND, SECONDS_PER_MINUTE, Floats
 from engine.worst_case.envelope import Comparison, Envelope, envelope
@@ -89,6 +90,15 @@ def check_bound(comparison: Comparison) -> Check:
     record = comparison.output
     lead_ns = record.start_ns % (_SLOT_NS * _SLOTS_ALIGNED)
     count = ((lead_ns + record.length * record.step_ns) // (_SLOT_NS * _SLOTS_ALIGNED) + 1) * _SLOTS_ALIGNED
+    # The slots are held twice while they are written to the cache.
+    with bounded_pass(
+        record, "Checking the bound", bytes_per_sample=48, ns_per_sample=40, more_bytes=2 * 3 * 8 * count
+    ):
+        return _check_in_slots(comparison, lead_ns, count)
+
+
+def _check_in_slots(comparison: Comparison, lead_ns: int, count: int) -> Check:
+    record = comparison.output
     slots, peaks = np.full((3, count), np.nan), []
     edges = record.day_edges.tolist()
     days_at_once = max(CHUNK_SAMPLES // int(np.diff(edges).max()), 1)
