@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dashboard.shared.page import COVER, Draft
+from dashboard.shared.page import ANSWER, COVER, Draft
 from dashboard.shared.view import View
 from dashboard.studies import page_at
 from engine.errors import InputError
@@ -54,9 +54,8 @@ def poll_view(
         jobs().cancel(watcher)
     else:
         stage = min(stage, exact[0])
-        status = jobs().poll(
-            next_view, [path, part, study.to_query(), stage], watcher, wait_s, stages[stage].is_estimate
-        )
+        first_answer = stages[stage].is_estimate or (part == ANSWER and stage == 0 and not brief)
+        status = jobs().poll(next_view, [path, part, study.to_query(), stage], watcher, wait_s, first_answer, path)
         if status.state != "done":
             return status
         found = status.result

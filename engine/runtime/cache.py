@@ -6,8 +6,10 @@ import hashlib
 import inspect
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 from weakref import WeakValueDictionary
@@ -18,7 +20,20 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _log = logging.getLogger(__name__)
-_locks: WeakValueDictionary[str, Any] = WeakValueDictionary()
+_POLL_S = 0.1
+
+
+class _KeyLock:
+    """Held by the thread that computes a key."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.urgent_until = 0.0  # renewed for as long as urgent work waits
+
+
+_locks: WeakValueDictionary[str, _KeyLock] = WeakValueDictionary()
+_held: ContextVar[tuple[_KeyLock, ...]] = ContextVar("held", default=())
+_urgent: ContextVar[bool] = ContextVar("urgent", default=False)
 _locks_guard = threading.Lock()
 
 
@@ -82,14 +97,34 @@ def save_all(values: Mapping[str, Any], *, shared: bool = True) -> None:
 def one_at_a_time(key: str) -> Iterator[None]:
     """Make threads that want the same result wait for the first, and stay cancellable while they wait."""
     with _locks_guard:
-        lock = _locks.setdefault(key, threading.RLock())
-    while not lock.acquire(timeout=0.1):
+        own = _locks.setdefault(key, _KeyLock())
+    while not own.lock.acquire(timeout=_POLL_S):
+        if _urgent.get() or holds_up_urgent_work():
+            own.urgent_until = time.monotonic() + 5 * _POLL_S
         progress.long_work()
         progress.report()
+    earlier = _held.get()
+    _held.set((*earlier, own))
     try:
         yield
     finally:
-        lock.release()
+        _held.set(earlier)
+        own.lock.release()
+
+
+@contextmanager
+def urgently() -> Iterator[None]:
+    """Let any thread for whose result the block waits know that it is urgent."""
+    token = _urgent.set(True)
+    try:
+        yield
+    finally:
+        _urgent.reset(token)
+
+
+def holds_up_urgent_work() -> bool:
+    """Return whether urgent work waits for a result that this thread is computing."""
+    return any(each.urgent_until > time.monotonic() for each in _held.get())
 
 
 def remember(key: str, compute: Callable[[], Result], *, shared: bool = True) -> Result:

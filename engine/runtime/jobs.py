@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from engine.errors import InputError
-from engine.runtime import cache, disk, progress, work
+from engine.runtime import cache, disk, progress, turns, work
 
 _log = logging.getLogger(__name__)
 # A watcher that has not polled for this long has closed its page.
@@ -21,8 +21,6 @@ ABANDONED_AFTER_S = 20.0
 MOST_QUEUED = 200
 # While every thread is busy, a new job may run this long out of turn: enough for one that finds its parts cached.
 _TRIAL_S = 0.25
-# A first answer goes ahead for this long, and other jobs wait for it this long at each of their reports.
-_AHEAD_S, _GIVE_WAY_S = 10.0, 0.25
 
 
 @dataclass(frozen=True)
@@ -51,11 +49,12 @@ class Jobs(Protocol):
         watcher: str,
         wait_s: float = 0.0,
         first_answer: bool = False,
+        page: str = "",
     ) -> Status:
         """Start `task(*arguments)` unless it is under way, wait a little for it, and return its status.
 
         The task is a module-level function of JSON values. A watcher follows one job: polling another lets go of the
-        first. A finished job is forgotten once its watchers have seen it. A `first_answer` goes ahead of other jobs.
+        first. A finished job is forgotten once its watchers have seen it. See `turns` for the last two arguments.
         """
 
     def cancel(self, watcher: str) -> None:
@@ -101,12 +100,14 @@ def outcome(task: Callable[..., Any], arguments: Sequence[Any], listener: progre
         return failure("Sunramp ran into a fault of its own while computing this. The server's log has the details.")
 
 
-@dataclass
+@dataclass(eq=False)
 class _Job:
     key: str
     task: Callable[..., Any]
     arguments: Sequence[Any]
     first_answer: bool
+    page: str
+    turn: float = 0.0
     status: Status = field(default_factory=lambda: Status("queued"))
     last_polled: dict[str, float] = field(default_factory=dict)
     finished: threading.Event = field(default_factory=threading.Event)
@@ -116,17 +117,16 @@ class _Job:
 class ThreadJobs:
     """Jobs on a bounded pool of threads in this process.
 
-    First answers have threads of their own, and other jobs leave them the cores. One more thread gives any other job
-    that has to queue a short trial, so that a quick one never waits for slow ones.
+    They start in their `turns`. One more thread gives a job that has to queue a short trial, so that a quick one
+    never waits for slow ones.
     """
 
     def __init__(self, workers: int) -> None:
-        self._workers, self._submitted = workers, 0
-        self._pool = ThreadPoolExecutor(workers, thread_name_prefix="job")
+        self._workers = workers
+        self._pool = ThreadPoolExecutor(2 * workers + 1, thread_name_prefix="job")
         self._trials = ThreadPoolExecutor(1, thread_name_prefix="trial")
-        self._ahead = ThreadPoolExecutor(workers, thread_name_prefix="first")
-        self._hurrying, self._calm = 0, threading.Event()
-        self._calm.set()
+        self._precedence = turns.Precedence()
+        self._started: list[_Job] = []  # those that have a thread
         self._jobs: dict[str, _Job] = {}
         self._lock = threading.Lock()
         self._stopped = False
@@ -138,6 +138,7 @@ class ThreadJobs:
         watcher: str,
         wait_s: float = 0.0,
         first_answer: bool = False,
+        page: str = "",
     ) -> Status:
         """See `Jobs.poll`."""
         key = job_key(task, arguments)
@@ -148,15 +149,14 @@ class ThreadJobs:
             self._let_go(watcher, keep=key)
             if key not in self._jobs and len(self._queue()) >= MOST_QUEUED:
                 return overloaded()
-            job = self._jobs.get(key) or self._submit(_Job(key, task, arguments, first_answer))
+            job = self._jobs.get(key) or self._enqueue(_Job(key, task, arguments, first_answer, page))
             job.last_polled[watcher] = time.monotonic()
         job.finished.wait(wait_s)
         with self._lock:
             status = job.status
             if status.state == "queued":
-                return Status(
-                    "queued", position=next((n for n, other in enumerate(self._queue(), 1) if other is job), 1)
-                )
+                alike = [other for other in self._queue() if other.first_answer == job.first_answer]
+                return Status("queued", position=alike.index(job) + 1 if job in alike else 1)
             if status.state != "running" and watcher in job.last_polled:
                 self._let_go(watcher)
             return status
@@ -174,21 +174,33 @@ class ThreadJobs:
             self._jobs.clear()
 
     def _queue(self) -> list[_Job]:
-        return [job for job in self._jobs.values() if job.status.state == "queued"]
+        queued = [job for job in self._jobs.values() if job.status.state == "queued"]
+        return sorted(queued, key=lambda job: job.turn)
 
-    def _submit(self, job: _Job) -> _Job:
+    def _waiting(self, first_answer: bool) -> list[_Job]:
+        return [job for job in self._queue() if job.first_answer == first_answer and job not in self._started]
+
+    def _enqueue(self, job: _Job) -> _Job:
+        of_page = [other for other in self._waiting(job.first_answer) if other.page == job.page]
+        job.turn = turns.turn_of(time.monotonic(), len(of_page))
+        job.status = Status("queued")
         self._jobs[job.key] = job
-        if job.first_answer:
-            self._ahead.submit(self._go_ahead, job)
-        else:
-            self._enqueue(job)
+        self._start_what_fits()
+        if job not in self._started and not job.first_answer:
+            self._trials.submit(self._out_of_turn, job)
         return job
 
-    def _enqueue(self, job: _Job) -> None:
-        self._submitted += 1
-        self._pool.submit(self._in_turn, job)
-        if self._submitted > self._workers and not job.first_answer:
-            self._trials.submit(self._out_of_turn, job)
+    def _start_what_fits(self) -> None:
+        for job in self._queue():
+            if job not in self._started and self._has_thread(job):
+                self._started.append(job)
+                self._pool.submit(self._in_turn, job)
+
+    def _has_thread(self, job: _Job) -> bool:
+        pages = [other.page for other in self._started if other.first_answer == job.first_answer]
+        if job.first_answer:
+            return turns.first_answer_may_start(job.page, pages, self._workers)
+        return len(pages) < self._workers
 
     def _let_go(self, watcher: str | None, keep: str = "") -> None:
         oldest = time.monotonic() - ABANDONED_AFTER_S
@@ -206,40 +218,26 @@ class ThreadJobs:
                 raise progress.Cancelled
             job.status = Status("running", fraction, label)
 
-    def _go_ahead(self, job: _Job) -> None:
-        deadline = time.monotonic() + _AHEAD_S
-
-        def listener(fraction: float, label: str) -> None:
-            self._follow(job, fraction, label)
-            if time.monotonic() > deadline:
-                raise progress.Cancelled
-
+    def _first_answers_wait(self) -> bool:
         with self._lock:
-            self._hurrying += 1
-            self._calm.clear()
-        try:
-            _attempt(job, listener)
-        finally:
-            with self._lock:
-                self._hurrying -= 1
-                if not self._hurrying:
-                    self._calm.set()
-                if not job.finished.is_set() and self._jobs.get(job.key) is job:
-                    job.status = Status("queued")  # it goes on in its turn, from what it has left in the cache
-                    self._enqueue(job)
+            return bool(self._waiting(first_answer=True))
 
     def _in_turn(self, job: _Job) -> None:
-        def listener(fraction: float, label: str) -> None:
-            # Not for long, since the first answer may need what this job is computing.
-            self._calm.wait(_GIVE_WAY_S)
-            self._follow(job, fraction, label)
-
         try:
-            with job.being_run:
+            with job.being_run, self._precedence.running(job.first_answer, self._first_answers_wait) as take_turns:
+
+                def listener(fraction: float, label: str) -> None:
+                    take_turns()
+                    self._follow(job, fraction, label)
+
                 _attempt(job, listener)
         finally:
             with self._lock:
-                self._submitted -= 1
+                self._started.remove(job)
+                if job.first_answer and not job.finished.is_set() and self._jobs.get(job.key) is job:
+                    job.first_answer = False  # it has had its time, and goes on from what it has left in the cache
+                    self._enqueue(job)
+                self._start_what_fits()
 
     def _out_of_turn(self, job: _Job) -> None:
         deadline = time.monotonic() + _TRIAL_S

@@ -35,14 +35,16 @@ class CeleryJobs:
         watcher: str,
         wait_s: float = 0.0,
         first_answer: bool = False,
+        page: str = "",
     ) -> Status:
-        """See `Jobs.poll`. Workers take their jobs in order, so a first answer gains only by being short."""
+        """See `Jobs.poll`. Workers take all but first answers in order."""
         key, deadline, pause_s = jobs.job_key(task, arguments), time.monotonic() + wait_s, 0.005
         call = [task.__module__, task.__name__, list(arguments)]
+        first_of = page if first_answer else None
         try:
             if previous := _follow(watcher, key):
                 _let_go(watcher, previous)
-            while (status := _advance(key, call)).state in ("queued", "running"):
+            while (status := _advance(key, call, first_of)).state in ("queued", "running"):
                 if time.monotonic() + pause_s > deadline:
                     return status
                 time.sleep(pause_s)
@@ -79,7 +81,7 @@ def _follow(watcher: str, key: str) -> str | None:
     now = now_s()
     steps = client().pipeline().set(_followed(watcher), key, ex=_KEPT_S, get=True)
     steps.zadd(_watchers(key), {watcher: now})
-    for name in (_watchers(key), queue.current_run(key), queue.WAITING):
+    for name in (_watchers(key), queue.current_run(key), queue.WAITING, queue.FIRST_ANSWERS):
         steps.expire(name, _KEPT_S)
     previous = steps.execute()[0]
     return previous.decode() if previous and previous != key.encode() else None
@@ -99,11 +101,13 @@ def _let_go(watcher: str, key: str) -> None:
     client().transaction(leave, _watchers(key))
 
 
-def _advance(key: str, call: list[Any]) -> Status:
-    """Return where a job stands, having started it, or started it again, if that was needed."""
+def _advance(key: str, call: list[Any], first_of: str | None) -> Status:
+    """Return where a job stands, having started it if that was needed. `first_of` is a first answer's page."""
     run = (client().get(queue.current_run(key)) or b"").decode()
     if not run:
-        return jobs.overloaded() if client().zcard(queue.WAITING) >= jobs.MOST_QUEUED else _start(key, call, run)
+        if client().zcard(queue.WAITING) >= jobs.MOST_QUEUED:
+            return jobs.overloaded()
+        return _start(key, call, run, first_of)
     steps = client().pipeline().get(queue.status_of(run))
     packed, ahead, since = steps.zrank(queue.WAITING, run).zscore(queue.WAITING, run).execute()
     if ahead is not None:
@@ -118,14 +122,14 @@ def _advance(key: str, call: list[Any]) -> Status:
             f"A worker stopped while computing this, {MOST_ATTEMPTS} times in a row; it may have run out of memory. "
             "Reload the page to try again, or choose a shorter period."
         )
-    return _start(key, call, run)
+    return _start(key, call, run, first_of)
 
 
 def _attempt(run: str) -> int:
     return int(run.partition("-")[0] or 0)
 
 
-def _start(key: str, call: list[Any], lost_run: str) -> Status:
+def _start(key: str, call: list[Any], lost_run: str, first_of: str | None) -> Status:
     run = f"{_attempt(lost_run) + 1}-{secrets.token_hex(12)}"
     now = now_s()
 
@@ -136,7 +140,10 @@ def _start(key: str, call: list[Any], lost_run: str) -> Status:
 
     # Of several processes that find the job missing, one starts it.
     if client().transaction(replace, queue.current_run(key)):
-        _announce(key, call, run)
+        if first_of is None:
+            _announce(key, call, run)
+        else:
+            queue.FirstAnswer(first_of, key, run, call).offer(_KEPT_S)
     return Status("queued", position=max(client().zcard(queue.WAITING), 1))
 
 

@@ -3,11 +3,15 @@
 A job is found by its key, which names its current run for as long as somebody polls. Each attempt is a new run, so a
 worker that was given up for dead cannot overwrite its successor. A run is in `WAITING` until a worker claims it, and
 then has a status that lapses unless the worker renews it. A run with neither has lost its worker.
+
+A first answer is not sent through Celery, whose threads may all be busy. It waits in `FIRST_ANSWERS`, by its turn, for
+the threads that each worker keeps for such jobs.
 """
 
 import dataclasses
 import functools
 import importlib
+import json
 from typing import Any
 
 from celery import Celery
@@ -15,13 +19,14 @@ from kombu import Connection, Exchange, Producer, Queue
 from kombu.transport import redis as transport
 
 from engine.errors import InputError
-from engine.runtime import codec, settings
+from engine.runtime import codec, settings, turns
 from engine.runtime.jobs import Status
-from engine.runtime.redis_connection import TIMEOUT_S, client, tls_options
+from engine.runtime.redis_connection import TIMEOUT_S, client, now_s, tls_options
 
 RUN_TASK, HELP_TASK = "sunramp.run", "sunramp.help"
 EVERY_WORKER = "sunramp"
 WAITING = "sunramp:waiting"
+FIRST_ANSWERS = "sunramp:first"
 
 
 def current_run(key: str) -> str:
@@ -80,6 +85,34 @@ def send(task: str, arguments: list[Any], queue: str = EVERY_WORKER) -> None:
         celery_app().send_task(
             task, arguments, queue=queue_named(queue), argsrepr="(...)", producer=Producer(connection)
         )
+
+
+@dataclasses.dataclass(frozen=True)
+class FirstAnswer:
+    """A run in `FIRST_ANSWERS`."""
+
+    page: str
+    key: str
+    run: str
+    call: list[Any]
+
+    def offer(self, kept_s: int) -> None:
+        """Put it in its turn."""
+        of_page = [other for other in waiting_first_answers() if other.page == self.page]
+        turn = turns.turn_of(now_s(), len(of_page))
+        client().pipeline().zadd(FIRST_ANSWERS, {self._member(): turn}).expire(FIRST_ANSWERS, kept_s).execute()
+
+    def take(self) -> bool:
+        """Remove it, and return whether no other worker has."""
+        return bool(client().zrem(FIRST_ANSWERS, self._member()))
+
+    def _member(self) -> str:
+        return json.dumps(dataclasses.astuple(self))
+
+
+def waiting_first_answers() -> list[FirstAnswer]:
+    """Return the first answers that no worker has taken, in their turn."""
+    return [FirstAnswer(*json.loads(member)) for member in client().zrange(FIRST_ANSWERS, 0, -1)]
 
 
 def pack(status: Status) -> bytes:

@@ -6,6 +6,7 @@ import secrets
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -13,13 +14,15 @@ from typing import Any
 from celery import bootsteps, signals
 from redis import RedisError
 
-from engine.runtime import jobs, progress, settings
+from engine.runtime import jobs, progress, settings, turns
 from engine.runtime.cluster import queue, spreading
 from engine.runtime.jobs import Status
 from engine.runtime.redis_connection import HEARTBEAT_S, SILENT_S, WORKERS, client, now_s
 
 _log = logging.getLogger(__name__)
 _RESULT_KEPT_S = 60
+# Waiting on Redis would take a connection more, and small plans have few.
+_LOOK_EVERY_S = 0.04
 
 
 @dataclass(eq=False)
@@ -51,6 +54,9 @@ class Worker:
         self._running: set[_Running] = set()
         self._beating = threading.Lock()
         self._stopping = threading.Event()
+        self._precedence = turns.Precedence()
+        self._first_pages: list[str] = []  # of the first answers that run here
+        self._first_answers_wait = False
 
     def serve(self) -> None:
         """Work until SIGTERM or Ctrl+C."""
@@ -65,15 +71,19 @@ class Worker:
             lambda **_: _log.info("Ready for jobs, %d at once.", settings.job_count()), weak=False
         )
         threading.Thread(target=self._keep_beating, name="heartbeat", daemon=True).start()
+        first_answers = threading.Thread(target=self._keep_taking_first_answers, name="first", daemon=True)
+        first_answers.start()
         # Threads, because a process for each job would each take the memory of the whole stack.
         app.Worker(
             pool_cls="threads", concurrency=settings.job_count(), quiet=True, redirect_stdouts=False,
             without_gossip=True, without_mingle=True, without_heartbeat=True,
         ).start()  # fmt: skip
+        self._stopping.set()
+        first_answers.join()
         with self._beating, suppress(RedisError):
             client().zrem(WORKERS, self._name)
 
-    def run(self, key: str, run: str, call: list[Any]) -> None:
+    def run(self, key: str, run: str, call: list[Any], first_answer: bool = False) -> None:
         """Claim a run, unless another worker has, and leave its outcome in Redis."""
 
         def claim(steps: Any) -> None:
@@ -90,8 +100,12 @@ class Worker:
         started = time.monotonic()
         _log.info("Job %s started.", call[1])
         wanted = client().get(queue.current_run(key)) == run.encode()
-        status = self._outcome(spreading.Role(self._name, call), beat) if wanted else None
-        if status is None:
+        status = self._outcome(spreading.Role(self._name, call), beat, first_answer) if wanted else None
+        if status is None and first_answer and client().get(queue.current_run(key)) == run.encode():
+            # It has had its time, or this worker is stopping. It goes on from what it has left in the cache.
+            client().pipeline().zadd(queue.WAITING, {run: now_s()}).delete(queue.status_of(run)).execute()
+            queue.send(queue.RUN_TASK, [key, run, call])
+        elif status is None:
             # If somebody still wants it, this worker is stopping, and they need not wait to find that out.
             client().delete(queue.status_of(run))
         else:
@@ -105,17 +119,53 @@ class Worker:
             if spreading.still_wanted(role):
                 self._outcome(role, lambda _: spreading.still_wanted(role))
 
-    def _outcome(self, role: spreading.Role, beat: Callable[[Status], bool]) -> Status | None:
+    def _keep_taking_first_answers(self) -> None:
+        with ThreadPoolExecutor(settings.job_count() + 1, thread_name_prefix="first") as pool:
+            while not self._stopping.wait(_LOOK_EVERY_S):
+                try:
+                    self._take_first_answers(pool)
+                except RedisError:  # the heartbeat logs it
+                    self._stopping.wait(SILENT_S / 4)
+
+    def _take_first_answers(self, pool: ThreadPoolExecutor) -> None:
+        left_waiting = False
+        for job in queue.waiting_first_answers():
+            if not turns.first_answer_may_start(job.page, self._first_pages, settings.job_count()):
+                # One that was cancelled, or that Celery has run meanwhile, is only cleared away.
+                if client().zscore(queue.WAITING, job.run) is None:
+                    job.take()
+                else:
+                    left_waiting = True
+            elif job.take():
+                self._first_pages.append(job.page)
+                pool.submit(self._run_first_answer, job)
+        self._first_answers_wait = left_waiting
+
+    def _run_first_answer(self, job: queue.FirstAnswer) -> None:
+        try:
+            self.run(job.key, job.run, job.call, first_answer=True)
+        except RedisError as error:  # its pollers start it again
+            _log.warning("Redis cannot be used: %s", error)
+        finally:
+            self._first_pages.remove(job.page)
+
+    def _outcome(
+        self, role: spreading.Role, beat: Callable[[Status], bool], first_answer: bool = False
+    ) -> Status | None:
         running = _Running(beat, Status("running"))
 
         def listener(fraction: float, label: str) -> None:
+            take_turns()
             if running.cancelled or self._stopping.is_set():
                 raise progress.Cancelled
             running.status = Status("running", fraction, label)
 
         self._running.add(running)
         try:
-            with spreading.playing(role):
+            with (
+                self._precedence.running(first_answer, lambda: self._first_answers_wait) as take_turns,
+                spreading.playing(role),
+            ):
                 return jobs.outcome(self._call, role.call, listener)
         except progress.Cancelled:
             return None

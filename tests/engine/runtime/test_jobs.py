@@ -1,10 +1,12 @@
 """What holds for jobs on threads and on Celery workers alike."""
 
+import threading
 from pathlib import Path
 
 import pytest
 
 from engine.errors import Remedy
+from engine.runtime import cache, turns
 from engine.runtime import jobs as jobs_module
 from engine.runtime import runner as runner_module
 from engine.runtime.jobs import ThreadJobs
@@ -27,7 +29,7 @@ def jobs(request, threads, monkeypatch):
         monkeypatch.setenv("REDIS_URL", request.getfixturevalue("celery_url"))
     runner = runner_module.jobs() if request.param == "celery" else threads
     yield runner
-    for watcher in ("one", "two", "three"):
+    for watcher in ("one", "two", "three", "four"):
         runner.cancel(watcher)
 
 
@@ -122,25 +124,84 @@ def test_stopping_ends_what_runs_and_starts_nothing(threads, gate):
     assert len(starts(gate)) == 1
 
 
-def test_a_first_answer_starts_while_every_thread_is_busy_and_queues_once_it_has_had_its_time(
-    threads, gate, monkeypatch
-):
-    first = f"{gate}-first"
-    running(threads, gate)
-    until(lambda: threads.poll(held, [first], "two", first_answer=True).label == "Holding")
-    Path(first).write_text("soon")
-    assert threads.poll(held, [first], "two", 30, first_answer=True).result == "soon"
+def first_answer(jobs, gate, watcher, page="/sizing", wait_s=0.05):
+    return jobs.poll(held, [gate], watcher, wait_s, first_answer=True, page=page)
 
-    monkeypatch.setattr(jobs_module, "_AHEAD_S", 0.05)
-    threads.poll(held, [slow := f"{gate}-slow"], "two", first_answer=True)
-    until(lambda: Path(f"{slow}.cancelled").exists() and threads.poll(held, [slow], "two").state == "queued")
+
+def test_a_first_answer_starts_while_every_thread_is_busy(jobs, gate):
+    running(jobs, gate)
+    until(lambda: first_answer(jobs, f"{gate}2", "two").label == "Holding")
+    Path(f"{gate}2").write_text("soon")
+    assert first_answer(jobs, f"{gate}2", "two", wait_s=30).result == "soon"
+
+
+def test_another_pages_first_answer_does_not_queue_behind_a_busy_pages(jobs, gate):
+    running(jobs, gate, "four")
+    until(lambda: first_answer(jobs, f"{gate}1", "one").label == "Holding")
+    assert first_answer(jobs, f"{gate}2", "two").state == "queued"
+    until(lambda: first_answer(jobs, f"{gate}3", "three", "/check").label == "Holding")
+    assert not starts(f"{gate}2") and not Path(f"{gate}1.cancelled").exists()
+
+
+def test_pages_take_turns_in_the_queue(threads, gate):
+    running(threads, gate)
+    pages = {"a": "/sizing", "b": "/sizing", "c": "/sizing", "d": "/check"}
+    for _ in range(2):
+        places = [threads.poll(held, [gate + name], name, page=page).position for name, page in pages.items()]
+    assert places == [1, 3, 4, 2]
+
+
+def test_a_slow_first_answer_keeps_its_thread_until_another_wants_it(threads, gate, monkeypatch):
+    monkeypatch.setattr(turns, "AHEAD_S", 0.05)
+    running(threads, gate)
+    slow = f"{gate}-slow"
+    until(lambda: first_answer(threads, slow, "two").label == "Holding")
+    assert first_answer(threads, slow, "two", wait_s=0.3).state == "running"
+
+    until(lambda: first_answer(threads, f"{gate}-next", "three").label == "Holding")
+    assert Path(f"{slow}.cancelled").exists() and first_answer(threads, slow, "two").state == "queued"
     Path(slow).write_text("late")
     threads.cancel("one")
     assert finished(threads, held, [slow], "two").result == "late"
 
 
+@pytest.mark.exhaustive
+def test_on_a_worker_a_slow_first_answer_makes_room_and_goes_on_in_its_turn(celery_url, gate, monkeypatch):
+    monkeypatch.setenv("REDIS_URL", celery_url)
+    jobs = runner_module.jobs()
+    running(jobs, gate)
+    slow = f"{gate}-slow"
+    until(lambda: first_answer(jobs, slow, "two").label == "Holding")
+
+    def next_has_started():
+        jobs.poll(held, [gate], "one")
+        first_answer(jobs, slow, "two")
+        return first_answer(jobs, f"{gate}-next", "three").label == "Holding"
+
+    until(next_has_started)
+    assert Path(f"{slow}.cancelled").exists() and first_answer(jobs, slow, "two").state == "queued"
+    Path(slow).write_text("late")
+    for watcher in ("one", "three"):
+        jobs.cancel(watcher)
+    assert finished(jobs, held, [slow], "two").result == "late"
+
+
+def test_a_job_for_whose_result_a_first_answer_waits_knows_it():
+    def wait_for_it():
+        with cache.urgently(), cache.one_at_a_time("wanted"):
+            pass
+
+    waiter = threading.Thread(target=wait_for_it)
+    with cache.one_at_a_time("wanted"):
+        assert not cache.holds_up_urgent_work()
+        waiter.start()
+        until(cache.holds_up_urgent_work)
+    waiter.join()
+    assert not cache.holds_up_urgent_work()
+
+
 def test_a_long_job_stands_still_while_a_first_answer_runs(threads, gate, monkeypatch):
-    monkeypatch.setattr(jobs_module, "_GIVE_WAY_S", 60)
+    monkeypatch.setattr(turns, "GIVE_WAY_S", 60)
     first = f"{gate}-first"
     until(lambda: threads.poll(held, [first], "two", first_answer=True).label == "Holding")
     assert threads.poll(held, [gate], "one", 0.3).state == "queued" and not starts(gate)
