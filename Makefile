@@ -25,6 +25,7 @@ pins:
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Sunramp needs Python 3.11 to 3.13. Try: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import platform, sys; sys.exit((sys.platform, platform.machine()) == ("darwin", "x86_64") and "Sunramp needs numba, which has no wheel for Intel Macs. On Apple silicon use an arm64 Python; on an Intel Mac, a Linux container.")'
 	$(PYTHON) -m venv .venv
 
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/python

@@ -9,15 +9,15 @@ import time
 
 import flask
 from dash.fingerprint import check_fingerprint
-from werkzeug.middleware.proxy_fix import ProxyFix
 
 from dashboard.app import create_app
-from dashboard.serving import footprint, password, rate_limit
+from dashboard.serving import footprint, password, proxies, rate_limit
 from engine.battery import sweep
 from engine.errors import InputError
 from engine.reading import limits
-from engine.runtime import settings, shared_results, shelves
+from engine.runtime import settings, shared_results, shelves, work
 from engine.runtime.compiled import thread_count
+from engine.runtime.hosts import HEROKU, current_host
 from engine.runtime.runner import jobs
 from engine.series import quota, retention
 from engine.sky.weather.services import POWER, PVGIS
@@ -49,8 +49,7 @@ def create_server() -> flask.Flask:
 
 def guard(server: flask.Flask) -> None:
     """Put the checks that every request passes in front of an app."""
-    if hops := _proxies():
-        server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops, x_proto=1)  # type: ignore[method-assign]
+    server.wsgi_app = proxies.behind_proxies(server.wsgi_app)  # type: ignore[method-assign]
     checks = [rate_limit.RequestLimit().check, password.Gate().check, _limit_body]
     server.before_request_funcs.setdefault(None, [])[:0] = checks
     server.after_request(_add_headers)
@@ -61,7 +60,8 @@ def check_settings() -> None:
     """Refuse to start with a wrong setting, which would otherwise show only when some visitor needs it."""
     for read in (
         settings.job_count, thread_count, shelves.size_limit, shared_results.allowance, quota.quota_bytes,
-        retention.keep_days, limits.most_bytes, sweep.most_steps, rate_limit.per_minute, _proxies, PVGIS.url, POWER.url,
+        retention.keep_days, limits.most_bytes, sweep.most_steps, rate_limit.per_minute, proxies.proxy_count,
+        work.most_memory_bytes, work.most_seconds, PVGIS.url, POWER.url,
     ):  # fmt: skip
         read()
     for name, library in (("REDIS_URL", "celery"), ("SUNRAMP_STORAGE_URL", "s3fs")):
@@ -69,16 +69,15 @@ def check_settings() -> None:
             raise InputError(f"{name} is set, which needs the extra `cluster`: pip install '.[cluster]'.")
     if settings.redis_url() and not settings.redis_url().startswith(("redis://", "rediss://")):
         raise InputError("The setting REDIS_URL must start with redis:// or rediss://.")
-    if settings.redis_url() and settings.on_dyno() and not settings.storage_url():
-        raise InputError("Dynos share no disk, so with REDIS_URL the workers also need SUNRAMP_STORAGE_URL.")
+    if settings.redis_url() and (host := current_host()) and not settings.storage_url():
+        message = f"On {host.name}, machines share no disk, so with REDIS_URL workers also need SUNRAMP_STORAGE_URL."
+        if host == HEROKU:
+            raise InputError(message)
+        _log.warning("%s", message)  # a worker may run on the same machine
     try:
         settings.private_folder("scratch")
     except OSError as error:
         _log.error("Nothing can be uploaded or cached: %s. Set SUNRAMP_HOME to a writable folder.", error)
-
-
-def _proxies() -> int:
-    return settings.whole_number("SUNRAMP_PROXIES", 1 if settings.on_dyno() else 0, lowest=0)
 
 
 def _limit_body() -> None:

@@ -72,8 +72,3 @@ def storage_url() -> str:
 def prebuilt() -> Path | None:
     """Return the read-only folder that `sunramp warm --into` filled at build time, if there is one."""
     return Path(folder) if (folder := text("SUNRAMP_PREBUILT")) else None
-
-
-def on_dyno() -> bool:
-    """Return whether this is a Heroku-style dyno: behind a router, with a disk that each restart wipes."""
-    return bool(text("DYNO"))

@@ -4,7 +4,7 @@ import logging
 import time
 from collections import defaultdict
 
-from engine.runtime import settings
+from engine.runtime import hosts, settings
 from engine.runtime.storage import place
 from engine.runtime.storage.folder import Folder
 from engine.runtime.storage.place import Place
@@ -24,17 +24,26 @@ def keep_days() -> int:
 
 def retention_text() -> str:
     """Return a sentence on how long uploads last here."""
-    if settings.on_dyno() and not settings.storage_url():
-        return (
-            "This server forgets uploaded data whenever it restarts, which it does at least once a day, "
-            "so save a study file to keep it."
-        )
-    if settings.home_is_temporary() and not settings.storage_url():
-        return "This server forgets uploaded data whenever it restarts, so save a study file to keep it."
+    if loss := _loss_on_this_host():
+        return f"This server {loss}, so save a study file to keep it."
     if days := keep_days():
         period = "a day" if days == 1 else f"{days:,} days"
         return f"This server keeps uploaded data until nobody has opened it for {period}, or its uploader deletes it."
     return "This server keeps uploaded data until its uploader deletes it."
+
+
+def _loss_on_this_host() -> str:
+    if settings.storage_url():
+        return ""
+    host = hosts.current_host()
+    if host == hosts.HEROKU:
+        return "forgets uploaded data whenever it restarts, which it does at least once a day"
+    if settings.home_is_temporary():
+        return "forgets uploaded data whenever it restarts"
+    if host and not hosts.home_is_on_volume():
+        # The folder may be on a volume of which the platform tells nothing.
+        return "may forget uploaded data whenever it restarts or is deployed again"
+    return ""
 
 
 def clear_expired() -> None:

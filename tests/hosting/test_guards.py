@@ -132,6 +132,23 @@ def test_forwarding_headers_count_only_as_far_as_there_are_proxies(guarded, sett
     assert ("Secure" in response.headers["Set-Cookie"]) == bool(settings)
 
 
+@pytest.mark.parametrize(
+    ("settings", "seen"),
+    [
+        ({}, "http 127.0.0.1"),
+        ({"DYNO": "web.1"}, "https 192.0.2.2"),
+        ({"RENDER": "true"}, "https 192.0.2.3"),
+        ({"RAILWAY_SERVICE_ID": "a"}, "https 192.0.2.4"),
+        ({"FLY_APP_NAME": "ramps"}, "https 192.0.2.5"),
+        ({"FLY_APP_NAME": "ramps", "SUNRAMP_PROXIES": "2"}, "https 192.0.2.1"),
+    ],
+)
+def test_a_hosts_own_header_names_the_visitor_on_that_host_alone(guarded, settings, seen):
+    headers = {"X-Forwarded-For": "192.0.2.1, 192.0.2.2", "X-Forwarded-Proto": "https"}
+    headers |= {"CF-Connecting-IP": "192.0.2.3", "X-Real-IP": "192.0.2.4", "Fly-Client-IP": "192.0.2.5"}
+    assert guarded(**settings).test_client().get("/page", headers=headers).text.startswith(seen)
+
+
 @pytest.mark.parametrize("address", ["/_dash-update-component", "/_slot", "/_form"])
 def test_a_huge_callback_is_refused_unread(guarded, address):
     reply = guarded().test_client().post(address, data=b"0" * 2**22, content_type="application/json")

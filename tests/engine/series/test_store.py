@@ -140,6 +140,10 @@ def test_opening_a_dataset_renews_it_and_listing_does_not(empty_home, monkeypatc
         ({"SUNRAMP_KEEP_DAYS": "90"}, "nobody has opened it for 90 days"),
         ({"DYNO": "web.1", "SUNRAMP_KEEP_DAYS": "90"}, "whenever it restarts"),
         ({"DYNO": "web.1", "SUNRAMP_KEEP_DAYS": "1", "SUNRAMP_STORAGE_URL": "s3://uploads"}, "opened it for a day"),
+        ({"RENDER": "true"}, "may forget uploaded data"),
+        ({"FLY_APP_NAME": "ramps", "SUNRAMP_KEEP_DAYS": "90"}, "may forget uploaded data"),
+        ({"RAILWAY_SERVICE_ID": "a", "RAILWAY_VOLUME_MOUNT_PATH": "/data"}, "may forget uploaded data"),
+        ({"RAILWAY_SERVICE_ID": "a", "RAILWAY_VOLUME_MOUNT_PATH": "/data", "SUNRAMP_HOME": "/data/a"}, "deletes it"),
     ],
 )
 def test_the_retention_is_told_as_it_is(settings, words, monkeypatch):
