@@ -73,6 +73,7 @@
     if (target === location.pathname + location.search + location.hash) return;
     const names = Object.keys(changes).join();
     const from = location.pathname;
+    new URL(target, location).pathname !== from ? sunramp.letGo() : sunramp.holdStill();
     const continued = !path && names === lastEdit.names && names !== "tab" && Date.now() - lastEdit.at < ONE_EDIT_MS;
     history[continued ? "replaceState" : "pushState"]({}, "", target);
     lastEdit = { names, at: Date.now() };
@@ -93,7 +94,9 @@
     for (const link of document.querySelectorAll(".top nav a")) {
       link.dataset.path === location.pathname ? link.setAttribute("aria-current", "page") : link.removeAttribute("aria-current");
     }
-    document.querySelector(".top nav [aria-current]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+    // Only sideways: scrollIntoView would move the whole page too.
+    const link = document.querySelector(".top nav [aria-current]");
+    if (link) link.parentElement.scrollLeft = link.offsetLeft - link.parentElement.offsetLeft - link.offsetWidth;
   }
 
   sunramp.start = function () {
@@ -101,7 +104,10 @@
     requestAnimationFrame(markMenu);
     return location.search;
   };
-  window.addEventListener("popstate", announce);
+  window.addEventListener("popstate", () => {
+    sunramp.letGo();
+    announce();
+  });
 
   // A link's target depends on the address, so it is worked out just before it is followed or copied.
   for (const type of ["pointerover", "focusin", "click"]) {
@@ -112,8 +118,7 @@
       link.href = addressWith(changes, link.dataset.path);
       if (type !== "click" || event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
-      sunramp.change(changes, link.dataset.path || location.pathname);
-      if (changes.tab && !link.dataset.path) document.querySelector(".tabs")?.scrollIntoView({ behavior: "smooth" });
+      sunramp.follow(changes, link, link.dataset.path || location.pathname);
     });
   }
 })();

@@ -6,7 +6,9 @@
   sunramp.clicked = function () {
     const { triggered, triggered_id: id } = clientside.callback_context;
     const chosen = [triggered[0]?.value?.points?.[0]?.customdata].flat()[0];
-    if (id?.click && chosen != null && chosen !== "") sunramp.change({ [id.click]: String(chosen) });
+    if (id?.click && chosen != null && chosen !== "") {
+      sunramp.follow({ [id.click]: String(chosen) }, document.querySelector(`.card[data-name="${id.chart}"]`));
+    }
   };
 
   sunramp.zoomed = function (change) {

@@ -13,6 +13,7 @@
 
   function valueFor({ kind, name, default: fallback }, held) {
     const text = textInAddress(name, fallback);
+    if (kind === "tab") return sunramp.tabNamed(text) ?? held;
     if (kind === "switch") return ["true", "1", "yes", "on"].includes(text.toLowerCase());
     if (kind === "slider") return text !== "" && Number.isFinite(Number(text)) ? Number(text) : held;
     if (kind === "numbers") return text.split(/[\s,;]+/).filter(Boolean);

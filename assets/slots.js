@@ -68,6 +68,12 @@
     return { pending: true, words: `${words} Trying again`, retry: true };
   }
 
+  // A button such as "Next day" keeps the focus when the view that holds it is replaced.
+  function focusAgain(slot, label) {
+    if (document.activeElement !== document.body && !slot.element.contains(document.activeElement)) return;
+    [...slot.element.querySelectorAll("a")].find((link) => link.textContent === label)?.focus({ preventScroll: true });
+  }
+
   async function send(slot, changes) {
     const ask = { ...slot.ask, cancel: false, ...changes };
     const current = () => slot.ask === ask && slot.element.isConnected;
@@ -85,8 +91,11 @@
         // The sentence keeps the height of its draft, so that nothing below it moves up.
         const sentence = slot.draft && slot.element.querySelector(".sentence");
         if (sentence) slot.element.style.setProperty("--held", `${sentence.getBoundingClientRect().height}px`);
+        const refocus = slot.element.contains(document.activeElement) && document.activeElement.closest("a")?.textContent;
         clientside.set_props(`body-${ask.watcher}`, { children: reply.body });
         await pause(0); // React draws in between
+        if (refocus) requestAnimationFrame(() => focusAgain(slot, refocus));
+        requestAnimationFrame(() => window.dispatchEvent(new Event("slotdrawn")));
       }
       if (!current()) return;
       if (slot.behind) return send(slot, slot.behind);

@@ -23,8 +23,7 @@
     const row = event.target.closest?.("[data-click] :is(tbody tr, .ag-row)");
     if (!row || (event.type === "keydown" && event.key !== "Enter")) return;
     const { name, keys } = JSON.parse(row.closest("[data-click]").dataset.click);
-    row.closest(".slot").scrollIntoView({ behavior: "smooth" });
-    window.dash_clientside.sunramp.change({ [name]: keys[row.getAttribute("row-id") ?? row.sectionRowIndex] });
+    window.dash_clientside.sunramp.follow({ [name]: keys[row.getAttribute("row-id") ?? row.sectionRowIndex] }, row);
   }
   for (const type of ["click", "keydown"]) document.addEventListener(type, choose);
 

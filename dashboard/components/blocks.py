@@ -132,7 +132,7 @@ def _chart(chart: Chart, synthetic: bool, path: str) -> html.Section:
     window = remount(dcc.Store({"role": "window", **identity}))
     # A graph has no height of its own until Plotly has arrived.
     body = [html.P(chart.reading, className="reading"), html.Div(graph, style={"height": chart.height}), window]
-    return _card(chart, synthetic, tools, body, **_download(chart, path))
+    return _card(chart, synthetic, tools, body, **_download(chart, path), **{"data-shows": chart.shows})
 
 
 def _download(block: Chart | Table, path: str) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The layout that the study pages share."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -39,4 +40,9 @@ def page_tabs(page: Page, query: Mapping[str, Any]) -> dmc.Tabs:
         for tab in page.tabs
     ]
     opened = page.tab(str(query.get("tab"))).id
-    return dmc.Tabs([labels, *panels], id=control_id("tab", "tab", page.tabs[0].id), value=opened, className="tabs")
+    # For `assets/tabs.js`.
+    ids = {name: [tab.id, tab.formerly.get(name, "")] for name, tab in page.tabs_by_id().items()}
+    picks = {tab.picked_by: tab.id for tab in page.tabs if tab.picked_by}
+    data = {"data-tabs": json.dumps({"path": page.path, "first": page.tabs[0].id, "ids": ids, "picks": picks})}
+    identity = control_id("tab", "tab", page.tabs[0].id)
+    return dmc.Tabs([labels, *panels], id=identity, value=opened, className="tabs", **data)

@@ -77,6 +77,8 @@ def chosen_tabs(choice: Sequence[str]) -> dict[str, list[str]]:
         if f"/{name}" not in pages:
             raise InputError(f"There is no page {name[:40]!r}. Choose from {', '.join(path[1:] for path in pages)}.")
         known = [each.id for each in pages[f"/{name}"].tabs]
+        if found := pages[f"/{name}"].tabs_by_id().get(tab):
+            tab = found.id
         if tab not in ("", ALL, *known):
             raise InputError(f"The page {name} has no tab {tab[:40]!r}. Choose from {', '.join(known)}.")
         wanted |= {(f"/{name}", each) for each in ["", *(known if tab == ALL else [tab])]}

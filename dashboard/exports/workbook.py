@@ -14,12 +14,11 @@ from dashboard.exports.chart_data import Column, cell_value, chart_columns
 from dashboard.exports.contents import SYNTHETIC_WARNING, Chapter, Contents, Part, reading_of
 from dashboard.exports.inputs import input_groups
 from dashboard.exports.sources import data_sources, made_by
-from dashboard.shared.view import Chart, KeyNumbers, Notice, Sentence, Table, Text
+from dashboard.shared.view import Amount, Chart, KeyNumbers, Notice, Sentence, Table, Text
 from engine.runtime import progress
 
 _LONGEST_SHEET_NAME = 31
 _WIDE = 110  # characters in a line across the summary's columns
-_SHOWN_NUMBER = re.compile(r"(−?)([^\w\s.,+<>≤≥±~≈−-]?)(\d[\d,]*(?:\.\d+)?(?:e[+−]\d+)?)( million)?\s?([^\d:]*)")
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
     "wrapped": {"text_wrap": True, "valign": "top"},
@@ -60,6 +59,11 @@ def _whole_words(text: str, most: int) -> str:
     return text if len(text) <= most else (text[: most + 1].rpartition(" ")[0] or text[:most]).rstrip(",")
 
 
+def _unit_code(unit: str) -> str:
+    """Return the number format that shows a unit after a number. A currency is the user's text, so all is escaped."""
+    return "General" + "".join(f"\\{letter}" for letter in f" {unit[:40]}".rstrip())
+
+
 class _Sheet:
     """A worksheet that is filled from top to bottom."""
 
@@ -70,7 +74,9 @@ class _Sheet:
 
     def add(self, values: Iterable[Any] = (), style: str = "plain") -> None:
         for column, value in enumerate(values):
-            if isinstance(value, str):
+            if isinstance(value, Amount):
+                self.cells.write_number(self.row, column, value.value, self.book.style(style, _unit_code(value.unit)))
+            elif isinstance(value, str):
                 self.cells.write_string(self.row, column, value, self.book.style(style))
             elif isinstance(value, dt.date):
                 code = "yyyy-mm-dd hh:mm:ss" if isinstance(value, dt.datetime) else "yyyy-mm-dd"
@@ -99,7 +105,7 @@ def workbook_bytes(contents: Contents) -> bytes:
     summary.add([contents.title], "title")
     for line in contents.about:
         summary.paragraph(line)
-    summary.add([f"{made_by()} Key numbers are rounded as on screen; the other sheets are not."], "note")
+    summary.add([f"{made_by()} Numbers in cells of their own are not rounded."], "note")
     if contents.synthetic:
         summary.add([SYNTHETIC_WARNING], "warning")
     _add_inputs(book, contents)
@@ -109,17 +115,6 @@ def workbook_bytes(contents: Contents) -> bytes:
             _add_part(summary, chapter, part)
     book.file.close()
     return output.getvalue()
-
-
-def number_and_unit(shown: str) -> tuple[float | str, str]:
-    """Return a key number such as "1,230 kWh" or "−$4.50 million" as a number and a unit. Others stay text."""
-    if not (match := _SHOWN_NUMBER.fullmatch(shown)):
-        return shown, ""
-    sign, currency, digits, million, unit = match.groups()
-    value = float(f"{sign}{digits}".replace("−", "-").replace(",", ""))
-    return round(value * 1e6) if million else value, (
-        currency + unit if unit.startswith("/") else f"{currency} {unit}".strip()
-    )
 
 
 def _add_inputs(book: _Book, contents: Contents) -> None:
@@ -153,7 +148,7 @@ def _add_part(summary: _Sheet, chapter: Chapter, part: Part) -> None:
                 summary.paragraph(f"{block.title.rstrip('.:')}: {block.text}" if block.title else block.text)
             case KeyNumbers():
                 for item in block.items:
-                    summary.add([item.label, *number_and_unit(item.value), item.note])
+                    summary.add([item.label, *(item.exact or (item.value, "")), item.note])
             case Table():
                 summary.link(f"Table: {block.title}", _add_table(summary.book, block, place, part))
             case Chart() if columns := chart_columns(block.figure):
@@ -164,8 +159,11 @@ def _add_table(book: _Book, table: Table, place: str, part: Part) -> _Sheet:
     sheet = _results_sheet(book, table.title, [place, table.note], [column.label for column in table.columns], part)
     longest = max((len(row[0]) for row in table.rows if isinstance(row[0], str)), default=0)
     sheet.cells.set_column(0, 0, min(max(longest + 2, 20), 60))
-    for index, row in enumerate(table.rows):
-        sheet.add(map(_with_dates, row), "highlight" if index == table.highlight else "plain")
+    rows = [list(map(_with_dates, row)) for row in table.rows]
+    for index, column, value, unit in table.exact:
+        rows[index][column] = Amount.of(rows[index][column], value, unit)
+    for index, row in enumerate(rows):
+        sheet.add(row, "highlight" if index == table.highlight else "plain")
     return sheet
 
 

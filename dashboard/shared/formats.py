@@ -1,11 +1,14 @@
-"""Numbers as people read them: three significant digits, in a unit that suits their size."""
+"""Numbers as people read them: three significant digits, in a unit that suits their size.
+
+Each single number comes as an `Amount`, a text that keeps its unrounded value for the workbook.
+"""
 
 import datetime as dt
 import math
 import re
 from dataclasses import dataclass
 
-from dashboard.shared.view import Cell, Table
+from dashboard.shared.view import Amount, Cell, Table
 
 NOT_DEFINED = "not defined"
 _PREFIXES = ((1e9, "T"), (1e6, "G"), (1e3, "M"), (1.0, "k"), (1e-3, ""))
@@ -20,10 +23,31 @@ class Scale:
     unit: str
 
 
+_UNDEFINED = Amount.of(NOT_DEFINED, math.nan)
+
+
 def number(value: float | None, digits: int = 3) -> str:
     """Return a number with thousands separators, rounded to significant digits."""
     if value is None or not math.isfinite(value):
-        return NOT_DEFINED
+        return _UNDEFINED
+    return Amount.of(_rounded(value, digits), value)
+
+
+def amount(value: float | None, unit: str, digits: int = 3) -> str:
+    """Return a number with a unit that needs no scaling, such as "12.3 m/s"."""
+    if value is None or not math.isfinite(value):
+        return _UNDEFINED
+    return Amount.of(f"{_rounded(value, digits)} {unit}", value, unit)
+
+
+def per(shown: str, words: str) -> str:
+    """Return an amount with more to its unit, such as "/kWh" or " a year"."""
+    if isinstance(shown, Amount):
+        return Amount.of(shown + words, shown.value, (shown.unit + words).strip())
+    return shown + words
+
+
+def _rounded(value: float, digits: int) -> str:
     if value == 0:
         return "0"
     rounded = float(f"{value:.{digits}g}")
@@ -34,7 +58,9 @@ def number(value: float | None, digits: int = 3) -> str:
 def short(value: float | None) -> str:
     """Return `number(value)` without trailing zeros, for values that the user typed."""
     text = number(value, 4)
-    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+    if "." not in text or "e" in text:
+        return text
+    return Amount.of(text.rstrip("0").rstrip("."), value or 0)
 
 
 def amounts_in(text: str) -> list[tuple[str, bool]]:
@@ -44,7 +70,7 @@ def amounts_in(text: str) -> list[tuple[str, bool]]:
 
 def count(value: float) -> str:
     """Return a whole number in full."""
-    return f"{round(value):,}"
+    return Amount.of(f"{round(value):,}", value)
 
 
 def scale(typical_kilo: float, unit: str = "W") -> Scale:
@@ -58,9 +84,9 @@ def scale(typical_kilo: float, unit: str = "W") -> Scale:
 
 def _scaled(kilo: float | None, unit: str) -> str:
     if kilo is None or not math.isfinite(kilo):
-        return NOT_DEFINED
+        return _UNDEFINED
     chosen = scale(kilo, unit)
-    return f"{number(kilo / chosen.divisor)} {chosen.unit}"
+    return Amount.of(amount(kilo / chosen.divisor, chosen.unit), kilo, f"k{unit}")
 
 
 def power(kw: float | None) -> str:
@@ -87,25 +113,38 @@ def sides(east_west_m: float, north_south_m: float) -> str:
 def percent(value_pct: float | None) -> str:
     """Return a percentage. One just short of 100 gets the digits it needs not to read as 100."""
     if value_pct is None or not math.isfinite(value_pct):
-        return NOT_DEFINED
+        return _UNDEFINED
     digits = next((d for d in range(3, 9) if not value_pct < 100 <= float(f"{value_pct:.{d}g}")), 9)
-    return f"{number(value_pct, digits)} %"
+    return amount(value_pct, "%", digits)
 
 
 def money(amount: float | None, currency: str = "$") -> str:
     """Return an amount of money."""
     if amount is None or not math.isfinite(amount):
-        return NOT_DEFINED
+        return _UNDEFINED
     size = float(f"{abs(amount):.3g}")
     text = f"{number(size / 1e6)} million" if size >= 1e6 else number(size)
     sign = "−" if amount < 0 else ""
-    return f"{sign}{currency}{text}" if len(currency) == 1 else f"{sign}{text} {currency}"
+    return Amount.of(_with_currency(sign, text, currency), amount, currency)
+
+
+def bill(amount: float | None, currency: str = "$") -> str:
+    """Return an amount of money in full, as on a bill: to the whole unit, and below 100 to the cent."""
+    if amount is None or not math.isfinite(amount):
+        return _UNDEFINED
+    decimals = 2 if round(abs(amount), 2) < 100 else 0
+    sign = "−" if round(amount, decimals) < 0 else ""
+    return Amount.of(_with_currency(sign, f"{abs(amount):,.{decimals}f}", currency), amount, currency)
+
+
+def _with_currency(sign: str, digits: str, currency: str) -> str:
+    return f"{sign}{currency}{digits}" if len(currency) == 1 else f"{sign}{digits} {currency}"
 
 
 def duration(seconds: float) -> str:
     """Return a length of time in the largest unit that fits."""
     size, unit = next((pair for pair in ((86_400, "d"), (3600, "h"), (60, "min")) if seconds >= pair[0]), (1, "s"))
-    return f"{short(float(f'{seconds / size:.3g}'))} {unit}"
+    return Amount.of(f"{short(float(f'{seconds / size:.3g}'))} {unit}", seconds / size, unit)
 
 
 def date(day: dt.date) -> str:
@@ -120,7 +159,7 @@ def short_date(day: dt.date) -> str:
 
 def plural(amount: int, noun: str) -> str:
     """Return "1 day" or "6 days"."""
-    return f"{count(amount)} {noun}{'' if amount == 1 else 's'}"
+    return per(count(amount), f" {noun}" if amount == 1 else f" {noun}s")
 
 
 def table_texts(table: Table) -> list[list[str]]:

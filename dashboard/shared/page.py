@@ -39,6 +39,9 @@ class Tab:
     drafts: Sequence[Draft] = ()
     featured: bool = False  # named on the overview
     always_exported: bool = False  # in every report and workbook that holds its page
+    picked_by: str = ""  # the parameter, such as a day, that picks what it shows: a click that sets it opens the tab
+    # The ids of earlier tabs whose content is now here, each with the chart or table to go to, or "" for the top.
+    formerly: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -67,8 +70,12 @@ class Page:
     downloads: Mapping[str, Callable[[Study], Iterator[pd.DataFrame]]] = field(default_factory=dict)
 
     def tab(self, tab_id: str | None) -> Tab:
-        """Return the tab with this id, or else the first."""
-        return next((tab for tab in self.tabs if tab.id == tab_id), self.tabs[0])
+        """Return the tab that has or once had this id, or else the first."""
+        return self.tabs_by_id().get(tab_id or "", self.tabs[0])
+
+    def tabs_by_id(self) -> dict[str, Tab]:
+        """Return the tabs by each id that a link may name, the earlier ones too."""
+        return {old: tab for tab in self.tabs for old in tab.formerly} | {tab.id: tab for tab in self.tabs}
 
     def parameters(self) -> set[str]:
         """Return the full names of all parameters that have a control on this page."""

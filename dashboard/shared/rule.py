@@ -56,7 +56,7 @@ def compliance_text(value_pct: float, required_pct: float | None = None) -> str:
         shown = float(f"{value_pct:.{digits}g}")
         if all((shown < bar) == (value_pct < bar) for bar in (100, required_pct or 100)):
             break
-    return f"{formats.number(value_pct, digits)} %" if math.isfinite(value_pct) else formats.NOT_DEFINED
+    return formats.amount(value_pct, "%", digits)
 
 
 def period_name(start: dt.date, period: Period) -> str:

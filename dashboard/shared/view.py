@@ -3,15 +3,33 @@
 Every text here is plain text and is never read as markup. Inside a figure, pass users' text through `figures.plain`.
 """
 
-import re
+import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 from pydantic_core import to_json
 
 Figure = dict[str, Any]  # Plotly's {"data": [...], "layout": {...}}; numpy arrays are welcome
 Cell = str | int | float | None
+
+
+class Amount(str):
+    """A number as it is shown, such as "1.23 MWh", that still knows its unrounded value and that value's unit.
+
+    `formats` makes these. As a key number's value or a table's cell, one reaches the workbook as a number.
+    """
+
+    value: float
+    unit: str
+
+    @classmethod
+    def of(cls, text: str, value: float, unit: str = "") -> Self:
+        """Return the text, with the value behind it."""
+        amount = cls(text)
+        amount.value = float(value)
+        amount.unit = unit
+        return amount
 
 
 class Sentence(BaseModel):
@@ -45,6 +63,15 @@ class KeyNumber(BaseModel):
     label: str
     value: str
     note: str = ""
+    exact: tuple[float, str] | None = None  # the number and unit behind a value that was given as an `Amount`
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_exact(cls, given: Any) -> Any:
+        amount = given.get("value") if isinstance(given, dict) else None
+        if isinstance(amount, Amount) and math.isfinite(amount.value):
+            return {**given, "exact": (amount.value, amount.unit)}
+        return given
 
 
 class KeyNumbers(BaseModel):
@@ -90,6 +117,7 @@ class Chart(BaseModel):
     height: int = 360
     click: str = ""  # the parameter that a click sets to the point's customdata (or the first item of it)
     zoom: str = ""  # a name in `Page.zooms`, which redraws the figure for a part of its x axis
+    shows: str = ""  # the parameter that picks what it shows: a click elsewhere that sets it brings it into view
     download: str = ""  # a name in `Page.downloads`, for a figure that draws thinned data
 
 
@@ -114,16 +142,32 @@ class Table(BaseModel):
     click: str = ""  # the parameter that a click on a row sets to that row's entry in `keys`
     keys: list[str] = []
     download: str = ""  # a name in `Page.downloads`, for a table that shows only some of its rows
+    exact: list[tuple[int, int, float, str]] = []  # row, column, number and unit of each cell given as an `Amount`
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_exact(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or "exact" in given:
+            return given
+        rows = list(given.get("rows", []))
+        exact = [
+            (row, column, cell.value, cell.unit)
+            for row, cells in enumerate(rows)
+            for column, cell in enumerate(cells)
+            if isinstance(cell, Amount) and math.isfinite(cell.value)
+        ]
+        return {**given, "rows": rows, "exact": exact}
 
     def numeric(self) -> list[bool]:
         """Return for each column whether it holds numbers, as such or spelled out."""
-        columns = ([row[n] for row in self.rows if row[n] is not None] for n in range(len(self.columns)))
-        return [
-            column.spelled
-            or any(isinstance(cell, int | float) for cell in cells)
-            or (bool(cells) and all(re.fullmatch(r"[\d.]+ %", str(cell)) for cell in cells))
-            for column, cells in zip(self.columns, columns, strict=True)
-        ]
+        amounts = {(row, column) for row, column, _, _ in self.exact}
+        found = []
+        for n, column in enumerate(self.columns):
+            filled = [row for row, cells in enumerate(self.rows) if cells[n] is not None]
+            has_numbers = any(isinstance(self.rows[row][n], int | float) for row in filled)
+            all_amounts = bool(filled) and all((row, n) in amounts for row in filled)
+            found.append(column.spelled or has_numbers or all_amounts)
+        return found
 
     def rows_json(self) -> str:
         """Return the headings and the unrounded rows, from which the browser makes the CSV."""

@@ -147,7 +147,7 @@ def links():
         section, field = engine.Study.section_of(name)
         yield from (f"link {name} takes {choice}" for choice in section.parameter(field).choices)
     for path in ("/data", *study_pages()):
-        yield from (f"link {path}?tab={tab.id}" for tab in page_at(path).tabs)
+        yield from (f"link {path}?tab={tab}" for tab in page_at(path).tabs_by_id())
 
 
 def routes():

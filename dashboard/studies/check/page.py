@@ -18,7 +18,7 @@ PAGE = Page(
     ],
     answer=answer.build,
     tabs=[
-        Tab("events", "Events", events.build, ["check.event"], always_exported=True),
+        Tab("events", "Events", events.build, ["check.event"], always_exported=True, picked_by="check.event"),
         Tab("periods", "Periods", details.periods, always_exported=True),
         Tab("ramps", "Ramps", details.ramps),
         Tab("when", "Hour and month", details.when),

@@ -38,7 +38,7 @@ PAGE = Page(
         Tab("edge", "Cloud edge", estimate.cloud_edge),
         Tab("layout", "Best layout", layout.best_layout, _worst("max_aspect", "percentile")),
         Tab("motion", "Cloud motion", motion.cloud_motion_view),
-        Tab("envelope", "Bound over time", check.over_time, _worst("day")),
+        Tab("envelope", "Bound over time", check.over_time, _worst("day"), picked_by="worst.day"),
         Tab("scores", "How well it holds", check.scores, _worst("flat_pct_s")),
     ],
     presets=[

@@ -16,7 +16,8 @@ from dashboard.exports.chart_data import chart_columns
 from dashboard.exports.contents import Chapter, Contents, Part, chosen_tabs, gather
 from dashboard.exports.inputs import input_groups
 from dashboard.exports.report import report_bytes
-from dashboard.exports.workbook import number_and_unit, workbook_bytes
+from dashboard.exports.workbook import workbook_bytes
+from dashboard.shared import formats
 from dashboard.shared.figures import axis, figure, line, plain
 from dashboard.shared.page import ANSWER
 from dashboard.shared.rule import rule_sentence
@@ -106,7 +107,9 @@ def test_the_workbook_holds_every_table_unrounded_and_a_sheet_for_every_chart(ev
     ]
     for block, rows in zip(expected, results, strict=True):
         if isinstance(block, Table):
-            numbers = [cell for row in block.rows for cell in row if isinstance(cell, int | float)]
+            exact = {(row, column): value for row, column, value, _ in block.exact}
+            cells = [exact.get((r, c), cell) for r, row in enumerate(block.rows) for c, cell in enumerate(row)]
+            numbers = [cell for cell in cells if isinstance(cell, int | float)]
             written = [cell for row in rows[5:] for cell in row if isinstance(cell, float)]
             assert written == pytest.approx(numbers, rel=1e-15, abs=0)
 
@@ -155,24 +158,31 @@ def test_the_workbook_restates_inputs_and_key_numbers_as_numbers(uploaded):
     assert inputs["rule.limit"] == [5, "%/min", "changed"]
     assert inputs["data.end"][0] == dt.date(2023, 6, 6)
     rate = next(item for tiles in blocks(uploaded, KeyNumbers) for item in tiles.items if "SCR" in item.label)
-    assert [rate.label, float(rate.value.split()[0]), "%", rate.note] in book["Summary"]
+    assert [rate.label, pytest.approx(rate.exact[0], rel=1e-15), "%", rate.note] in book["Summary"]
+    assert formats.percent(rate.exact[0]) == rate.value
 
 
 @pytest.mark.parametrize(
-    ("shown", "expected"),
+    ("amount", "shown", "number", "unit"),
     [
-        ("1,230 kWh", (1230, "kWh")),
-        ("−$4.50 million", (-4_500_000, "$")),
-        ("$0.0820/kWh", (0.082, "$/kWh")),
-        ("$22.8 a year", (22.8, "$ a year")),
-        ("1.10 million EUR", (1_100_000, "EUR")),
-        ("0.5 %/s", (0.5, "%/s")),
-        ("1.20e−09", (1.2e-9, "")),
-        *((text, (text, "")) for text in ("3 to 5 kWh", "12 of 365", "not defined", "> 25 years", "12:30", "≥4 kW")),
+        (formats.energy(1234.5678), "1.23 MWh", 1234.5678, "kWh"),
+        (formats.money(-4_503_210.5), "−$4.50 million", -4_503_210.5, "$"),
+        (formats.per(formats.money(0.08204), "/kWh"), "$0.0820/kWh", 0.08204, "$/kWh"),
+        (formats.per(formats.bill(1234.56, 'E"R'), " a year"), '1,235 E"R a year', 1234.56, 'E"R a year'),
+        (formats.bill(-0.001), "$0.00", -0.001, "$"),
+        (formats.percent(99.99612), "99.996 %", 99.99612, "%"),
+        (formats.plural(3, "day"), "3 days", 3, "days"),
+        (formats.power(None), "not defined", "not defined", ""),
     ],
 )
-def test_a_key_number_becomes_a_number_only_where_it_is_one(shown, expected):
-    assert number_and_unit(shown) == expected
+def test_a_rounded_amount_reaches_the_workbook_as_its_number(amount, shown, number, unit):
+    table = Table(id="t", title="Facts", columns=[TableColumn(label=x) for x in "ab"], rows=[["Fact", amount]])
+    view = View(blocks=[KeyNumbers(items=[KeyNumber(label="Key", value=amount, note="n")]), table], origin=None)
+    cached = View.model_validate_json(view.model_dump_json())
+    book = sheets(workbook_bytes(Contents("", Study(), [Chapter(study_pages()["/days"], [Part("", cached)])])))
+    assert amount == shown == cached.blocks[1].rows[0][1]
+    assert ["Key", number, unit, "n"] in book["Summary"]
+    assert book["Facts"][5] == ["Fact", number]
 
 
 def test_chart_columns_follow_each_kind_of_trace():

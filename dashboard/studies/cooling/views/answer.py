@@ -24,6 +24,7 @@ def build(study: Study) -> View:
     chart = Chart(
         id="grid-power",
         title="Power to the grid",
+        shows="cooling.start",
         reading="Flatter is smoother, and lower exports less. Below zero, the site imports.",
         method="the-cooling-schedule",
         figure=figures.grid_power(window, system, comparison),

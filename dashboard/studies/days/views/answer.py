@@ -150,4 +150,5 @@ def _day_chart(study: Study, record: Record, classes: DayClasses, day: int) -> C
         method="clear-and-overcast-days",
         figure=day_figure(minutes, lo, np.maximum(minutes.read(lo, hi), 0), clear),
         height=_HEIGHT,
+        shows="days.day",
     )

@@ -24,9 +24,12 @@ def build(study: Study) -> View:
     table = Table(
         id="days",
         title="All days",
-        note="Relative DARR and the variability index are 1 on a clear day of any season. Both need the site.",
+        note="Click a row to see its day. Relative DARR and the variability index are 1 on a clear day of any season, "
+        "and need the site.",
         columns=[TableColumn(label=label, format=codes.get(label, "")) for label in days],
         rows=days.astype(object).where(days.notna(), None).to_numpy().tolist(),
+        click="days.day",
+        keys=days["Date"].tolist(),
     )
     charts = _charts(classes)
     rows = [Row(blocks=charts[first : first + 2]) for first in range(0, len(charts), 2)]
