@@ -61,6 +61,7 @@ class Page:
     presets: Sequence[Link] = ()
     # For exports: the study as this page takes it, and the page's parameters that then play no part.
     as_taken: Callable[[Study], tuple[Study, Sequence[str]]] = lambda study: (study, ())
+    checks_rating: bool = False  # it holds the rating against another record than the study's main one, by itself
     rules: Sequence[Link] = ()  # published rules to start from
     drafts: Sequence[Draft] = ()  # of the answer, in order
     cover: Callable[[Study], View] | None = None  # the first page of a report, for a reader who must decide

@@ -12,6 +12,7 @@ from pydantic_core import to_json
 
 Figure = dict[str, Any]  # Plotly's {"data": [...], "layout": {...}}; numpy arrays are welcome
 Cell = str | int | float | None
+RATING = "rating"  # the topic of a warning that the data contradicts the rated power
 
 
 class Amount(str):
@@ -98,11 +99,17 @@ class Notice(BaseModel):
     level: Literal["info", "warning", "error"] = "info"
     title: str = ""
     links: list[Link] = []
+    topic: str = ""  # for code that picks or orders notices, which never reads their words
 
     @property
     def lead(self) -> str:
         """Return the title as a sentence, for where the text follows on its line."""
         return self.title + "." * bool(self.title and self.title[-1] not in ".:?")
+
+    @property
+    def line(self) -> str:
+        """Return the title and the text as one line."""
+        return f"{self.lead} {self.text}".strip()
 
 
 class Chart(BaseModel):
@@ -212,4 +219,5 @@ class View(BaseModel):
         sentences: list[Block] = [block for block in self.flat() if isinstance(block, Sentence)]
         charts = [block.model_copy(update={"height": 290}) for block in self.flat() if isinstance(block, Chart)]
         links = [each for each in self.blocks if isinstance(each, Row) and isinstance(each.blocks[0], Link)]
-        return View(blocks=[*sentences[:1], *(charts or links)[:1]], origin=self.origin)
+        rating = [block for block in self.blocks if isinstance(block, Notice) and block.topic == RATING]
+        return View(blocks=[*rating, *sentences[:1], *(charts or links)[:1]], origin=self.origin)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.shared.page import ANSWER, COVER, Draft
+from dashboard.shared.rating import with_rating_first
 from dashboard.shared.view import View
 from dashboard.studies import page_at
 from engine.errors import InputError
@@ -87,6 +88,8 @@ def _stages(path: str, part: str) -> list[Draft]:
 def _built(path: str, part: str, study: Study, stage: int) -> str:
     def build() -> str:
         view = _stages(path, part)[stage].build(study)
+        if view and part in (ANSWER, COVER):
+            view = with_rating_first(view, None if page_at(path).checks_rating else study)
         return view.model_dump_json(fallback=_listed) if view else ""
 
     try:

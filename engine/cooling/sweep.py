@@ -17,8 +17,7 @@ PAPER_CAPACITIES_KWH = (0.0, 10.0, 20.0, 30.0, 40.0, 70.0, 100.0)
 LARGEST_BATTERY_H = 2.56
 _SMALLEST_BATTERY_H = 0.01
 _CLOSENESS = 0.02
-# A ramp below this share of the uncontrolled one counts as flat. What is left there is a drift that the optimiser
-# chooses for the sake of export, and that no battery, however large, would give up.
+# Below this share of the uncontrolled ramp, only a slow drift is left.
 FLAT_SHARE = 0.01
 
 
@@ -40,6 +39,8 @@ class Sweep:
     battery_only: dict[float, Scores]
     curtailment: dict[float, Scores]
     largest_tried_kwh: float
+    flat_kw_s: float = 0.0  # a mean ramp that is flat for any practical purpose
+    flat_battery_kwh: float | None = None  # the smallest battery that gets down to it without cooling
 
     @property
     def all_scores(self) -> list[Scores]:
@@ -61,22 +62,23 @@ def battery_by_cop(window: Window, options: CoolingOptions, plant: Plant) -> Swe
         beta = min(system.beta, PAPER_BETA * system.rated_kw / PAPER_RATED_KW)
         return scores_of(window, dataclasses.replace(with_battery(kwh), beta=beta), "battery_only").mean_ramp_kw_s
 
+    def smallest_reaching(ramp_kw_s: float, floor_kwh: float) -> float | None:
+        # A thousandth is within the solver's accuracy.
+        target_kw_s = max(ramp_kw_s * 1.001, system.least_ramp_kw_s)
+        if smoothest_kw_s(floor_kwh) <= target_kw_s:
+            return floor_kwh
+        return _smallest_above(floor_kwh, lambda kwh: smoothest_kw_s(kwh) <= target_kw_s, system.rated_kw)
+
     points = []
-    flat_kw_s = max(FLAT_SHARE * uncontrolled(window, system).scores.mean_ramp_kw_s, system.least_ramp_kw_s)
     pairs = [(kwh, cop) for kwh in capacities for cop in sorted(set(options.sweep_cops))]
     for kwh, cop in progress.steps(pairs, "Trying each battery with each cooler"):
         scores = scores_of(window, dataclasses.replace(with_battery(kwh), cop=cop), "cooling")
-        # A thousandth is within the solver's accuracy.
-        target_kw_s = max(scores.mean_ramp_kw_s * 1.001, flat_kw_s)
-
-        def as_smooth(size_kwh: float, target_kw_s: float = target_kw_s) -> bool:
-            return smoothest_kw_s(size_kwh) <= target_kw_s
-
-        equal_kwh = kwh if as_smooth(kwh) else _smallest_above(kwh, as_smooth, system.rated_kw)
-        points.append(SweepPoint(kwh, cop, scores, equal_kwh))
+        points.append(SweepPoint(kwh, cop, scores, smallest_reaching(scores.mean_ramp_kw_s, kwh)))
+    flat_kw_s = FLAT_SHARE * uncontrolled(window, system).scores.mean_ramp_kw_s
+    flat_kwh = smallest_reaching(flat_kw_s, 0.0)
     alone = {kwh: scores_of(window, with_battery(kwh), "battery_only") for kwh in capacities}
     curtailed = {kwh: scores_of(window, with_battery(kwh), "curtailment") for kwh in capacities}
-    return Sweep(points, alone, curtailed, LARGEST_BATTERY_H * system.rated_kw)
+    return Sweep(points, alone, curtailed, LARGEST_BATTERY_H * system.rated_kw, flat_kw_s, flat_kwh)
 
 
 def _smallest_above(floor_kwh: float, serves: Callable[[float], bool], rated_kw: float) -> float | None:

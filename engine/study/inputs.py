@@ -1,4 +1,4 @@
-"""From a study to the records that it runs on."""
+"""From a study to the records that it runs on. Pages, commands and the library all come this way."""
 
 import dataclasses
 import datetime as dt
@@ -6,8 +6,9 @@ import math
 
 from engine.errors import InputError
 from engine.plant.parameters import Plant
-from engine.plant.power import plant_power
+from engine.plant.power import peak_of, plant_power
 from engine.series import store
+from engine.series.dataset import Dataset
 from engine.series.gaps import bridge_gaps
 from engine.series.local_days import with_local_days
 from engine.series.record import COMPANIONS, Record, Site
@@ -19,47 +20,72 @@ from engine.study.model import Study
 _EARLIEST, _LATEST = dt.date(1678, 1, 1), dt.date(2262, 1, 1)
 
 
-def study_source(study: Study) -> Record:
+@dataclasses.dataclass(frozen=True)
+class GivenData:
+    """Data that a command or a script has read, to stand in for the study's stored dataset.
+
+    It is used from `start` up to, but not including, `end`. Unlike the study's own days, these may be times.
+    """
+
+    dataset: Dataset | None  # None for the example
+    start: dt.date | None = None
+    end: dt.date | None = None
+
+
+def study_dataset(study: Study, given: GivenData | None = None) -> Dataset | None:
+    """Return the dataset that the study runs on, or None for the example."""
+    if given:
+        return given.dataset
+    return None if study.data.dataset == EXAMPLE else store.open_dataset(study.data.dataset)
+
+
+def study_source(study: Study, given: GivenData | None = None) -> Record:
     """Return the study's record as it was measured, before any seconds are generated."""
-    return _period(_whole(study), study)
+    return _period(_whole(study, given), study, given)
 
 
-def generates_seconds(study: Study) -> bool:
+def generates_seconds(study: Study, given: GivenData | None = None) -> bool:
     """Return whether the study runs on seconds from the cloud model, so that `data.variability` matters."""
-    return study.data.dataset == EXAMPLE or (study.data.generate and _whole(study).step_s > 1)
+    return study_dataset(study, given) is None or (study.data.generate and _whole(study, given).step_s > 1)
 
 
-def study_record(study: Study) -> Record:
+def study_record(study: Study, given: GivenData | None = None) -> Record:
     """Return the study's irradiance or power as one sensor sees it, at the study's site and for its period."""
-    record = _whole(study)
-    if generates_seconds(study):
+    record = _whole(study, given)
+    if generates_seconds(study, given):
         # The period is cut afterwards, so that a day has the same clouds in every period.
         record = generate_seconds(record, study.data.variability, study.data.seed)
-    return _period(record, study)
+    return _period(record, study, given)
 
 
-def study_air_temperature(study: Study) -> Record | None:
+def study_air_temperature(study: Study, given: GivenData | None = None) -> Record | None:
     """Return the air temperature beside the study's data, if there is any: at its own step, for the whole dataset."""
-    if study.data.dataset == EXAMPLE:
-        return example_air_temperature()
-    return store.open_dataset(study.data.dataset).air_temperature(site_of(study.plant))
+    dataset = study_dataset(study, given)
+    return example_air_temperature() if dataset is None else dataset.air_temperature(site_of(study.plant))
 
 
-def study_power(study: Study) -> Record:
+def study_power(study: Study, given: GivenData | None = None) -> Record:
     """Return the AC power that the study's plant has available, in kW."""
-    air = study_air_temperature(study) if study.plant.modelled else None
-    measured_step_s = _whole(study).step_s if generates_seconds(study) else math.inf
-    return plant_power(study_record(study), study.plant, air, measured_step_s)
+    air = study_air_temperature(study, given) if study.plant.modelled else None
+    measured_step_s = _whole(study, given).step_s if generates_seconds(study, given) else math.inf
+    return plant_power(study_record(study, given), study.plant, air, measured_step_s)
 
 
-def _whole(study: Study) -> Record:
-    data, site = study.data, site_of(study.plant)
-    record = example_hours() if data.dataset == EXAMPLE else store.open_dataset(data.dataset).record(data.column, site)
+def study_peak_kw(study: Study, given: GivenData | None = None) -> float | None:
+    """Return the highest power in the study's data, whatever its period, or None if the data is irradiance."""
+    record = _whole(study, given)
+    return peak_of(record) if record.quantity == "power" else None
+
+
+def _whole(study: Study, given: GivenData | None) -> Record:
+    dataset = study_dataset(study, given)
+    site = site_of(study.plant)
+    record = example_hours() if dataset is None else dataset.record(study.data.column, site)
     if kind := COMPANIONS.get(record.quantity):
         raise InputError(
             f"{record.name} is {kind}. Choose a column of global irradiance or PV power.", field="data.column"
         )
-    record = bridge_gaps(record, data.bridge_s)
+    record = bridge_gaps(record, study.data.bridge_s)
     return with_local_days(record) if site is None else dataclasses.replace(record, site=site)
 
 
@@ -73,7 +99,9 @@ def site_of(plant: Plant) -> Site | None:
     raise InputError(f"The site has a {given} but no {missing}. Enter both, or neither.", field=f"plant.{missing}")
 
 
-def _period(record: Record, study: Study) -> Record:
+def _period(record: Record, study: Study, given: GivenData | None) -> Record:
+    if given:
+        record = record.between(given.start, given.end)
     # No record reaches these years, and the calendar's first and last days have no neighbours to compute with.
     start, end = (day and min(max(day, _EARLIEST), _LATEST) for day in (study.data.start, study.data.end))
     return record.between(start, end and end + dt.timedelta(days=1))

@@ -27,7 +27,7 @@ def test_from_an_upload_to_the_report_for_one_month(planner, tmp_path):
     assert (planner.numbers()["Violations"], planner.numbers()["Worst ramp"]) == ("52", "9.98 × limit")
 
     planner.set("rule.period", "Each day")
-    assert "missed the required compliance in May 2024: 1 of 31 days fell short of 99 %" in planner.sentence
+    assert "missed the required compliance in May 2024: 1 of 31 days missed 99 %" in planner.sentence
     heading = planner.card("event").locator("h2")
     expect(heading).to_have_text("The worst event: a fall of 9.98 MW at 2024-05-20 12:00:00")
     assert min(planner.traces("event")[0]["y"]) == -1

@@ -5,6 +5,7 @@ import pytest
 from dashboard.studies import study_pages
 from tests.browser.test_every_page import FORTNIGHT
 
+pytestmark = pytest.mark.exhaustive
 NUMBER = ".field-number:has(input:visible), .field-slider:has(input:visible)"
 
 
@@ -63,11 +64,10 @@ def test_a_link_to_a_tab_or_an_event_brings_it_into_view(planner, query):
 
 def test_a_bar_opens_its_event_from_another_tab(planner):
     page = planner.open(f"/check?{FORTNIGHT}&tab=gaps").page
-    bar = planner.card("compliance").locator(".point").nth(2)
     place(planner.card("compliance"), 200)
-    bar.hover(force=True)
-    page.wait_for_selector(".hovertext")
-    planner.changing(lambda: bar.click(force=True))
+    bar = planner.card("compliance").locator(".point").nth(2).bounding_box()
+    plot = planner.card("compliance").locator(".nsewdrag").bounding_box()
+    planner.changing(lambda: page.mouse.click(bar["x"] + 9, plot["y"] + plot["height"] - 9, delay=100))
     assert "2021-07-07" in planner.card("event").locator("h2").inner_text()
     assert 0 <= top(page.locator(".tabs")) < 60
 

@@ -17,6 +17,7 @@ from engine.reading.times.typed import typed_time
 from engine.series.dataset import Dataset
 from engine.series.record import Record
 from engine.sky.example import EXAMPLE_PLACE
+from engine.study.inputs import GivenData
 
 _FLAGS = {name: name.replace("_", "-") for name in ReadOptions.model_fields if name != "role"}
 
@@ -115,10 +116,19 @@ def read_record(args: argparse.Namespace, paths: Sequence[str | Path], prefix: s
 
 def period_of(args: argparse.Namespace, record: Record, prefix: str = "") -> Record:
     """Return the part of a record that `--from` and `--to` ask for."""
+    return record.between(*_period(args, prefix))
+
+
+def given_data(args: argparse.Namespace, dataset: Dataset | None, prefix: str = "") -> GivenData:
+    """Return a dataset, or with None the example, from `--from` to `--to`, as `engine.study.inputs` takes it."""
+    return GivenData(dataset, *_period(args, prefix))
+
+
+def _period(args: argparse.Namespace, prefix: str) -> tuple[dt.date | None, dt.date | None]:
     start, end = (_time(getattr(args, _dest(prefix, flag), None), f"--{prefix}{flag}") for flag in ("from", "to"))
     if end is not None and not isinstance(end, dt.datetime):
         end += dt.timedelta(days=1)
-    return record.between(start, end)
+    return start, end
 
 
 def _time(text: str | None, flag: str) -> dt.date | None:

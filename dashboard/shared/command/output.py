@@ -4,10 +4,14 @@ import argparse
 import datetime as dt
 import json
 import math
+import sys
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
+from dashboard.shared import formats
+from dashboard.shared.view import Sentence, Table
 
 
 def add_json_option(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +22,23 @@ def add_json_option(parser: argparse.ArgumentParser) -> None:
 def print_json(result: dict[str, Any]) -> None:
     """Print strict JSON: a number that is not defined becomes null."""
     print(json.dumps(_plain(result), indent=2, allow_nan=False))
+
+
+def print_warning(args: argparse.Namespace, text: str) -> None:
+    """Print a warning at once, ahead of the answer. Beside JSON it goes to standard error."""
+    print(f"Warning: {text}\n", file=sys.stderr if args.json else sys.stdout, flush=True)
+
+
+def print_block(block: Sentence | Table) -> None:
+    """Print a sentence or a table as its page shows it, rounded and in the same units."""
+    if isinstance(block, Sentence):
+        print(block.text)
+    else:
+        print(block.title)
+        print_table([column.label for column in block.columns], formats.table_texts(block))
+        if block.note:
+            print(block.note)
+    print()
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -3,8 +3,22 @@
 import argparse
 
 from dashboard.shared.command.options import add_study_options, section_flags
+from dashboard.shared.command.output import print_warning
+from dashboard.shared.rating import rating_notice
+from engine.study.inputs import GivenData
+from engine.study.model import Study
 
 
 def add_plant_options(parser: argparse.ArgumentParser) -> None:
     """Add `--rated-kw` and the other plant flags. The site comes from the file options `--lat` and `--lon`."""
     add_study_options(parser, "plant", section_flags("plant", "plant.latitude", "plant.longitude"))
+
+
+def warn_of_rating(args: argparse.Namespace, study: Study, given: GivenData) -> list[str]:
+    """Print a warning if the data contradicts the rated power, and return it for the JSON. Call this first."""
+    notice = rating_notice(study, given)
+    if notice is None:
+        return []
+    text = f"{notice.line} Give the plant's rating with --rated-kw."
+    print_warning(args, text)
+    return [text]

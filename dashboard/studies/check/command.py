@@ -7,22 +7,21 @@ from typing import Any
 import pandas as pd
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset, refuse_overwriting
+from dashboard.shared.command.files import add_file_options, given_data, read_dataset, refuse_overwriting
 from dashboard.shared.command.options import study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
 from dashboard.shared.command.plant import add_plant_options
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.csv_text import csv_pieces
 from dashboard.shared.rule import compliance_text, rule_sentence, source_text
+from dashboard.shared.view import RATING, Notice
 from dashboard.studies.check import words
-from dashboard.studies.check.subject import Subject, available_beside
+from dashboard.studies.check.subject import Subject, subject_of
 from engine.check.columns import columns_to_check
-from engine.check.verdict import PlantCheck, check_plant
+from engine.check.verdict import PlantCheck
 from engine.errors import InputError
-from engine.plant.power import fits_rating, peak_of, plant_power
-from engine.series.dataset import Dataset
-from engine.series.local_days import with_local_days
-from engine.series.record import Record
+from engine.plant.power import fits_rating
+from engine.study.inputs import GivenData, study_peak_kw
 from engine.study.model import Study
 
 _PRINTED_EVENTS = 10
@@ -43,10 +42,17 @@ def run(args: argparse.Namespace) -> None:
     study = study_from(args, with_published_rule(args))
     refuse_overwriting("--events", args.events, args.files)
     dataset = read_dataset(args, args.files, choose=columns_to_check)
-    subject, notes = _subject(args, study, dataset)
+    given = given_data(args, dataset)
+    study = study.replace({"data.column": dataset.info.columns[0].name})
+    notes = []
+    if getattr(args, "plant.rated_kw") is None:
+        rated_kw, note = _assumed_rating(study, given)
+        study = study.replace({"plant.rated_kw": rated_kw})
+        notes.append(f"{note} Give the true one with --rated-kw.")
+    subject = subject_of(study, given)
     check = subject.check
-    notices = [*subject.cautions(), *words.doubts(check)]
-    said = {level: [f"{n.lead} {n.text}".strip() for n in notices if n.level == level] for level in ("warning", "info")}
+    notices = [*subject.cautions(), *words.omissions(check)]
+    said = {level: [n.line for n in notices if n.level == level] for level in ("warning", "info")}
     notes = list(filter(None, [*said["info"], *notes, *check.export.notes, source_text(check.rule)]))
     if args.events:
         with Path(args.events).open("w", encoding="utf-8") as file:
@@ -57,26 +63,14 @@ def run(args: argparse.Namespace) -> None:
             _as_json(subject) | {"warnings": said["warning"], "notes": [*said["warning"], *notes, *dataset.info.notes]}
         )
     else:
-        _print(subject, said["warning"], notes)
+        _print(subject, notices, notes)
 
 
-def _subject(args: argparse.Namespace, study: Study, dataset: Dataset) -> tuple[Subject, list[str]]:
-    whole, column = with_local_days(dataset.record()), dataset.info.columns[0]
-    export, rated_kw, notes = period_of(args, whole), study.plant.rated_kw, []
-    if getattr(args, "plant.rated_kw") is None:
-        rated_kw, note = _assumed_rating(whole, study)
-        notes.append(f"{note} Give the true one with --rated-kw.")
-    if export.quantity != "power":
-        power = plant_power(export, study.plant, dataset.air_temperature())
-        return Subject(check_plant(power, rated_kw, study.rule), dataset.info, column), notes
-    name, available = available_beside(dataset, column.name)
-    return Subject(check_plant(export, rated_kw, study.rule, available), dataset.info, column, name), notes
-
-
-def _assumed_rating(record: Record, study: Study) -> tuple[float, str]:
+def _assumed_rating(study: Study, given: GivenData) -> tuple[float, str]:
     """Return a rating and the sentence that says so, unless the verdict would hang on a mere guess."""
     rule, rated_kw = study.rule, study.plant.rated_kw
-    if record.quantity != "power" or fits_rating(peak_kw := peak_of(record), rated_kw):
+    peak_kw = study_peak_kw(study, given)
+    if peak_kw is None or fits_rating(peak_kw, rated_kw):
         return rated_kw, f"A rated power of {formats.power(rated_kw)} is assumed."
     if rule.unit == "pct" or any(each.unit == "%" for each in rule.further()):
         raise InputError(
@@ -119,8 +113,14 @@ def _rows(frame: pd.DataFrame) -> list[Any]:
     return frame.to_dict("records")
 
 
-def _print(subject: Subject, warnings: list[str], notes: list[str]) -> None:
+def _print(subject: Subject, notices: list[Notice], notes: list[str]) -> None:
     check = subject.check
+    warnings = []
+    for notice in notices:
+        if notice.topic == RATING:
+            print(f"Warning: {notice.line}\n")
+        elif notice.level == "warning":
+            warnings.append(notice.line)
     print(words.verdict(subject).text, rule_sentence(check.rule, check.rated_kw), sep="\n")
     print(*(f"Warning: {text}\n" for text in warnings), sep="")
     _print_periods(check)

@@ -25,6 +25,7 @@ PAGE = Page(
         Tab("gaps", "Gaps", details.gaps, always_exported=True),
     ],
     as_taken=common.as_taken,
+    checks_rating=True,
     cover=cover.first_page,
     rules=rule_links(),
     downloads={"events": events.download, "event": events.download_trace},

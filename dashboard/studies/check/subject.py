@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dashboard.shared import formats
-from dashboard.shared.view import Link, Notice
+from dashboard.shared.view import RATING, Link, Notice
 from engine.check.columns import available_column, export_column
-from engine.check.verdict import PlantCheck
+from engine.check.verdict import PlantCheck, check_plant
 from engine.reading.notes import listed
 from engine.runtime.cache import cached
 from engine.series.dataset import Column, Dataset, DatasetInfo
 from engine.series.quality import assess
 from engine.series.record import Record, Site
+from engine.study.inputs import GivenData, site_of, study_dataset, study_power, study_source
+from engine.study.model import Study
 
 Basis = Literal["measured", "example", "irradiance", "synthetic", "simulated"]
 UPLOAD = Link(label="Upload the plant's export", path="/data", changes={"for": "export"})
@@ -26,6 +28,8 @@ _NOT_MEASURED: dict[Basis, str] = {
 _SIMULATED_COLUMNS = {"available_kw", "delivered_kw"}  # of the series that the sizing study exports
 # A plant's AC export reaches half its rating on any bright day, and hardly passes it.
 _USUAL_PEAK = (0.5, 1.2)
+# These make values up, and so have no place in the check of a measurement.
+FILLING = ("data.generate", "data.bridge_s")
 _assess = cached(assess)
 
 
@@ -79,7 +83,9 @@ class Subject:
             f"{formats.power(check.rated_kw)}. Limits in % and the time that counts refer to the rating, so a wrong "
             "rating or unit gives a wrong verdict."
         )
-        return Notice(title="Check the rated power", text=text, level="warning")
+        return Notice(
+            title="Check the rated power", text=text, level="warning", topic="" if check.rating_fits else RATING
+        )
 
     def _sign(self) -> Notice | None:
         info, column = self.info, self.column
@@ -147,6 +153,33 @@ class Subject:
         return [c.name for c in columns if c.quantity == "power" and c.role in roles and c is not self.column]
 
 
+def subject_of(study: Study, given: GivenData | None = None) -> Subject:
+    """Return the check of the study's export."""
+    study = with_export(study, given)[0]
+    rated_kw = study.plant.rated_kw
+    dataset = study_dataset(study, given)
+    if dataset is None:
+        return Subject(check_plant(study_power(study), rated_kw, study.rule))
+    source = study_source(study, given)
+    column = next(each for each in dataset.info.columns if each.name == study.data.column)
+    if source.quantity != "power":
+        power = study_power(study, given)
+        study.rule.require_fine_enough(power.step_s)
+        return Subject(check_plant(power, rated_kw, study.rule), dataset.info, column)
+    beside, available = _available_beside(dataset, column.name, site_of(study.plant))
+    return Subject(check_plant(source, rated_kw, study.rule, available), dataset.info, column, beside)
+
+
+def with_export(study: Study, given: GivenData | None = None) -> tuple[Study, bool]:
+    """Return the study on the column to check, and whether that holds power, which is taken as it was measured."""
+    dataset = study_dataset(study, given)
+    if dataset is None:
+        return study, False
+    name = column_to_check(dataset.info, study.data.column)
+    is_power = any(each.name == name and each.quantity == "power" for each in dataset.info.columns)
+    return study.replace({"data.column": name, **dict.fromkeys(FILLING if is_power else ())}), is_power
+
+
 def column_to_check(info: DatasetInfo, asked: str | None) -> str:
     """Return the column that was asked for, or else the one named as the export, or else the plant's power."""
     powers = [column for column in info.columns if column.quantity == "power"]
@@ -154,7 +187,7 @@ def column_to_check(info: DatasetInfo, asked: str | None) -> str:
     return asked or export_column([column.name for column in powers]) or own
 
 
-def available_beside(dataset: Dataset, column: str, site: Site | None = None) -> tuple[str | None, Record | None]:
+def _available_beside(dataset: Dataset, column: str, site: Site | None) -> tuple[str | None, Record | None]:
     """Return the name and the record of the available power that a dataset has beside its export."""
     name = available_column([each.name for each in dataset.info.columns if each.quantity == "power"])
     return (None, None) if name in (None, column) else (name, dataset.record(name, site))

@@ -9,7 +9,7 @@ from dashboard.shared import formats
 from dashboard.shared.rule import compliance_text, method, period_name
 from dashboard.shared.view import Notice, Sentence
 from dashboard.studies.check.subject import Basis, Subject
-from engine.check.doubt import gap_doubt
+from engine.check.uncertainty import gap_uncertainty
 from engine.check.verdict import PlantCheck
 from engine.ramps.compliance import Periods
 from engine.ramps.rule import Period
@@ -23,6 +23,7 @@ _WHO: dict[Basis, str] = {
     "simulated": "The simulated output",
 }
 _MOST_DAYS_SHOWN = 62
+GAPS = "gaps"  # the topic of the notice about them
 WAYS = {"up": "Rise", "down": "Fall"}
 
 
@@ -40,17 +41,17 @@ def _gap_caveat(check: PlantCheck) -> str:
     """Return how much production the gaps hide, and whether that could change the verdict."""
     if not check.found.gaps.producing_s:
         return "Gaps in the data may hide violations." if check.found.gaps.steep_count else ""
-    doubt = gap_doubt(check)
-    gaps = f"Gaps in about {formats.number(doubt.hidden_pct, 2)} % of the producing time"
-    if doubt.decisive is None:
+    hidden = gap_uncertainty(check)
+    gaps = f"Gaps in about {formats.number(hidden.hidden_pct, 2)} % of the producing time"
+    if hidden.decisive is None:
         return f"{gaps} may hide violations."
     if not check.passed:
-        return f"{gaps} {'could' if doubt.decisive else 'cannot'} change this verdict."
-    if doubt.violations is None:
+        return f"{gaps} {'could' if hidden.decisive else 'cannot'} change this verdict."
+    if hidden.violations is None:
         return f"{gaps} may hide violations, but too few to change this verdict."
-    if not doubt.violations:
+    if not hidden.violations:
         return f"{gaps} keep a {check.rule.period} from being judged that would miss the requirement."
-    return f"{gaps} may hide violations, and {formats.count(doubt.violations)} more would change this verdict."
+    return f"{gaps} may hide violations, and {formats.count(hidden.violations)} more would change this verdict."
 
 
 def _outcome(check: PlantCheck) -> tuple[str, str, str]:
@@ -82,7 +83,7 @@ def _outcome(check: PlantCheck) -> tuple[str, str, str]:
         only = f"{worst} {'on' if rule.period == 'day' else 'in'} the only {rule.period} that is judged, {when}"
         return outcome, f"{figures} overall, and {only}; {required:g} % is required", worst
     short = int((~periods["passed"].astype(bool)).sum())
-    tally = f"{short or 'none'} of {formats.plural(len(periods), rule.period)} fell short of {required:g} %"
+    tally = f"{short or 'none'} of {formats.plural(len(periods), rule.period)} missed {required:g} %"
     return outcome, f"{tally}. {figures.capitalize()} overall, and {in_worst}", worst
 
 
@@ -161,12 +162,12 @@ def gaps_text(check: PlantCheck) -> str:
     return text
 
 
-def doubts(check: PlantCheck) -> list[Notice]:
+def omissions(check: PlantCheck) -> list[Notice]:
     """Return notices of what the verdict leaves out: gaps, and periods that are not judged or not whole."""
     gaps, period, notices = check.found.gaps, check.rule.period, []
     if gaps.count:
         matters = gaps.producing_s or gaps.steep_count
-        notices.append(Notice(title="Gaps", text=gaps_text(check), level="warning" if matters else "info"))
+        notices.append(Notice(title="Gaps", topic=GAPS, text=gaps_text(check), level="warning" if matters else "info"))
     if period == "record":
         return notices
     periods = check.to_frame()

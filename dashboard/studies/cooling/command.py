@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset, read_record, refuse_overwriting
+from dashboard.shared.command.files import add_file_options, given_data, read_dataset, read_record, refuse_overwriting
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
-from dashboard.shared.command.output import add_json_option, print_json, print_table
+from dashboard.shared.command.output import add_json_option, print_block, print_json
+from dashboard.shared.command.plant import warn_of_rating
 from dashboard.shared.view import Sentence, Table
 from dashboard.studies.cooling import tables, words
+from dashboard.studies.cooling.views.setup import study_conditions
 from engine.cooling.export import schedule_table
 from engine.cooling.model import Scores, Window
 from engine.cooling.parameters import LIGHT_SETTINGS
@@ -19,8 +21,10 @@ from engine.cooling.seasons import season_by_time_of_day
 from engine.cooling.sweep import battery_by_cop
 from engine.cooling.system import PAPER_RATED_KW, System, system_of
 from engine.cooling.tradeoff import ramp_against_export
-from engine.cooling.window import Conditions, conditions_of, pick_window
+from engine.cooling.window import Conditions, pick_window
 from engine.errors import InputError
+from engine.series.record import Record
+from engine.study.inputs import study_peak_kw
 from engine.study.model import Study
 
 _SERIES = [f"cooling.{series}_{part}" for series in ("air", "load") for part in ("dataset", "column")]
@@ -54,7 +58,13 @@ def run(args: argparse.Namespace) -> None:
     if getattr(args, "cooling.plant_light") is not None and not study.cooling.plant_light:
         study = study.replace({"plant.smoothing": "off"})
     refuse_overwriting("--output", args.output, [*args.files, *(args.air or []), *(args.load or [])])
-    conditions, system = _conditions(args, study), system_of(study.cooling, study.plant)
+    _refuse_both(args, study)
+    given = given_data(args, read_dataset(args, args.files))
+    if study_peak_kw(study, given) is not None and getattr(args, "plant.rated_kw") is None:
+        raise InputError("The file holds power, not irradiance. Give --rated-kw, so that irradiance can be estimated.")
+    warnings = warn_of_rating(args, study, given)
+    conditions = study_conditions(study, given, *_air_and_load(args))
+    system = system_of(study.cooling, study.plant)
     window = pick_window(conditions, study.cooling)
     comparison = compare_cases(window, system)
     record = conditions.irradiance
@@ -66,36 +76,36 @@ def run(args: argparse.Namespace) -> None:
     if conditions.one_sensor and not study.cooling.plant_light:
         notes.append("Every panel gets the sensor's irradiance; --plant-light smooths it over the plant's area.")
     extras, printed, solved = _studies(args, study, conditions, window, system)
-    if doubt := words.unsettled([*comparison.all_scores, *solved]):
-        notes.insert(0, doubt.text)
+    if caveat := words.unsettled([*comparison.all_scores, *solved]):
+        notes.insert(0, caveat.text)
     if args.output:
         schedule_table(window, comparison, record.synthetic).to_csv(args.output, index=False)
     if args.json:
+        notes = [*warnings, *notes]
         print_json({**_summary(window, system, comparison), **extras, "synthetic": record.synthetic, "notes": notes})
         return
     opening: Printed = [words.headline(window, system, comparison, conditions), tables.cases(system, comparison)]
     for block in [*opening, tables.settings(window, system, comparison), *printed]:
-        _print(block)
+        print_block(block)
     print("\n".join(notes))
 
 
-def _conditions(args: argparse.Namespace, study: Study) -> Conditions:
+def _refuse_both(args: argparse.Namespace, study: Study) -> None:
     for files, value, flags in (
         (args.air, study.cooling.temp_air, "--air or --temp-air"),
         (args.load, study.cooling.load_kw, "--load or --load-kw"),
     ):
         if files and value is not None:
             raise InputError(f"Give {flags}, not both.")
-    dataset = read_dataset(args, args.files)
-    record = period_of(args, dataset.record())
-    if record.quantity == "power" and getattr(args, "plant.rated_kw") is None:
-        raise InputError("The file holds power, not irradiance. Give --rated-kw, so that irradiance can be estimated.")
+
+
+def _air_and_load(args: argparse.Namespace) -> tuple[Record | None, Record | None]:
     air = None
     if args.air:
         args.air_quantity = args.air_quantity or "temp_air"
         air = read_record(args, args.air, "air-")
     load = read_record(args, args.load, "load-") if args.load else None
-    return conditions_of(record, study.cooling, study.plant, air, load, dataset.air_temperature())
+    return air, load
 
 
 def _summary(window: Window, system: System, comparison: Comparison) -> dict[str, Any]:
@@ -144,14 +154,3 @@ def _studies(
         extras["seasons"] = list(map(asdict, cells))
         printed += [words.seasonal(cells, system), tables.seasons(cells, system)]
     return extras, printed, solved
-
-
-def _print(block: Sentence | Table) -> None:
-    if isinstance(block, Sentence):
-        print(block.text)
-    else:
-        print(block.title)
-        print_table([column.label for column in block.columns], formats.table_texts(block))
-        if block.note:
-            print(block.note)
-    print()

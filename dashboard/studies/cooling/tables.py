@@ -16,8 +16,8 @@ from engine.cooling.tradeoff import TradeoffPoint
 from engine.units import Floats
 
 
-def _columns(*labels: str) -> list[TableColumn]:
-    return [TableColumn(label=label, format="z.1f" if label.endswith("(%)") else "") for label in labels]
+def _columns(*labels: str | TableColumn) -> list[TableColumn]:
+    return [TableColumn(label=label) if isinstance(label, str) else label for label in labels]
 
 
 def cases(system: System, comparison: Comparison) -> Table:
@@ -31,7 +31,9 @@ def cases(system: System, comparison: Comparison) -> Table:
             row += [units.ramp(after), reduction_pct(before, after, system) if compared else None]
         energies = (own.export_kwh, own.battery_rundown_kwh, own.cooling_kwh, own.dumped_kwh)
         rows.append([*row, *map(units.energy, energies)])
-    ramps = [f"Mean ramp ({units.ramp_unit})", "Mean cut (%)", f"Largest ramp ({units.ramp_unit})", "Largest cut (%)"]
+    ramps: list[str | TableColumn] = []
+    for name in ("Mean", "Largest"):
+        ramps += [f"{name} ramp ({units.ramp_unit})", TableColumn(label=f"{name} cut (%)", format="z.1f")]
     uses = [f"{name} ({units.energy_unit})" for name in ("Exported", "Battery run down", "Coolers", "Dumped")]
     note = (
         "Cuts are against the battery alone, which is the paper's comparison. It is uneven: that case pays a penalty "
@@ -55,7 +57,7 @@ def settings(window: Window, system: System, comparison: Comparison) -> Table:
         ["Irradiance", span(window.irradiance_w_m2, 1, "W/m²")],
         ["Air temperature", span(window.temp_air, 1, "°C")],
         ["Load", span(window.load_kw, load.divisor, load.unit)],
-        ["Lowest panel temperature", f"{formats.short(comparison.temperature_limit_c)} °C"],
+        ["Lowest panel temperature", formats.per(formats.short(comparison.temperature_limit_c), " °C")],
         ["Export weight β", f"{weight_text(system.beta)} kW"],
         ["Dumping penalty", f"{weight_text(system.dump_weight)} kW"],
     ]
@@ -100,8 +102,7 @@ def equal_batteries(sweep: Sweep) -> Table:
         columns=_columns(f"Battery with cooling ({unit.unit})", *(f"COP {span} ({unit.unit})" for span in spans)),
         rows=rows,
         note="The smallest capacity, to 2 %, with the same mean ramp and no coolers, when it is run for smoothness "
-        "(β no larger than the paper's). Ramps below 1 % of those without control count as flat, and so as the same: "
-        "every schedule that flat needs the same battery.",
+        "(β no larger than the paper's).",
     )
 
 

@@ -12,7 +12,7 @@ class Units:
     def __init__(self, system: System) -> None:
         self._system = system
         self._ramp = formats.scale(system.rated_kw / 1000, "W/s")
-        self._energy = formats.scale(system.rated_kw / 200, "Wh")
+        self._energy = formats.scale(system.rated_kw / 20, "Wh")
         self.ramp_unit, self.energy_unit = self._ramp.unit, self._energy.unit
 
     def ramp(self, kw_s: float) -> float:

@@ -4,11 +4,10 @@ from collections.abc import Iterable, Sequence
 
 from dashboard.shared import formats
 from dashboard.shared.view import Notice, Sentence
-from dashboard.studies.cooling.units import Units
 from engine.cooling.model import Scores, Window
 from engine.cooling.schedule import Comparison, reduction_pct
 from engine.cooling.seasons import SeasonCell
-from engine.cooling.sweep import Sweep
+from engine.cooling.sweep import FLAT_SHARE, Sweep
 from engine.cooling.system import System
 from engine.cooling.tradeoff import TradeoffPoint
 from engine.cooling.window import Conditions
@@ -25,15 +24,13 @@ _NOTABLE_PCT = 1.0
 
 
 def ramp(kw_s: float, system: System) -> str:
-    """Return a ramp with its unit."""
-    units = Units(system)
-    return f"{formats.number(units.ramp(kw_s))} {units.ramp_unit}"
+    """Return a ramp in a unit that fits it. The solver's rounding becomes zero."""
+    return formats.per(formats.power(kw_s if kw_s > system.least_ramp_kw_s else 0.0), "/s")
 
 
 def energy(kwh: float, system: System) -> str:
-    """Return an energy with its unit."""
-    units = Units(system)
-    return f"{formats.number(units.energy(kwh))} {units.energy_unit}"
+    """Return an energy in a unit that fits it. The solver's rounding becomes zero."""
+    return formats.energy(kwh if abs(kwh) > system.least_energy_kwh else 0.0)
 
 
 def when(window: Window) -> str:
@@ -82,7 +79,7 @@ def headline(window: Window, system: System, comparison: Comparison, conditions:
     assumed = [f"{formats.power(system.rated_kw)} of its panels with no inverter limit"]
     if isinstance(load, int | float):
         assumed.append(f"a steady load of {formats.power(load)}" if load else "no load")
-    assumed += ["one sensor's light on every panel"] * conditions.one_sensor
+    assumed += ["one sensor's irradiance on every panel"] * conditions.one_sensor
     text = f"{finding.text} This is the paper's model, not your plant: {listed(assumed)}."
     return Sentence(text=text, strong=finding.strong)
 
@@ -153,6 +150,11 @@ def equal_battery(sweep: Sweep, system: System) -> Sentence:
     need = need or f"more than {formats.energy(sweep.largest_tried_kwh)}"
     rival = ramp(sweep.curtailment[point.battery_kwh].mean_ramp_kw_s, system)
     text = f"{opening} A battery alone needs {need} to be as smooth; plain curtailment with {battery} reaches {rival}."
+    if sweep.flat_battery_kwh and 0 < point.scores.mean_ramp_kw_s < sweep.flat_kw_s:
+        text += (
+            f" Alone, {formats.energy(sweep.flat_battery_kwh)} already gets down to {ramp(sweep.flat_kw_s, system)}, "
+            f"which is {100 * FLAT_SHARE:g} % of the ramp without control."
+        )
     return Sentence(text=text, strong=[f"needs {need}"])
 
 

@@ -16,6 +16,7 @@ PAGE = Page(
         Inputs("Load", ["use.load", "use.load_column"]),
     ],
     answer=report.answer,
+    checks_rating=True,
     tabs=[
         Tab("quality", "Quality", report.quality),
         Tab("notes", "Repairs and assumptions", report.notes),

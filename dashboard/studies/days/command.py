@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset
+from dashboard.shared.command.files import add_file_options, given_data, read_dataset
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
-from dashboard.shared.command.plant import add_plant_options
+from dashboard.shared.command.plant import add_plant_options, warn_of_rating
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.rule import method, rule_sentence, source_text
 from dashboard.studies.days import words
@@ -22,10 +22,10 @@ from engine.days.network import Sensor, network_of
 from engine.days.plant_size import extreme_ramp
 from engine.days.ramps import ramp_steps_s, ramps_by_kind
 from engine.days.shells import inverter_shells
-from engine.plant.power import peak_of, plant_power
+from engine.plant.power import peak_of
 from engine.series.dataset import Dataset
-from engine.series.local_days import with_local_days
 from engine.series.record import Record
+from engine.study.inputs import study_peak_kw, study_power, study_record
 from engine.study.model import Study
 
 Json = dict[str, Any]
@@ -50,12 +50,16 @@ def run(args: argparse.Namespace) -> None:
     study = study_from(args, with_published_rule(args))
     several = bool(args.compare_sensors or args.positions or study.days.sensors)
     dataset = read_dataset(args, args.files, all_columns=several, positions=args.positions)
-    record = period_of(args, with_local_days(dataset.record()))
+    given = given_data(args, dataset)
+    record = study_record(study, given)
     # The notes from reading are already on standard error, so only the JSON repeats them.
     notes = [*(dataset.info.notes if args.json else ()), *record.notes]
-    if record.quantity == "power" and getattr(args, "plant.rated_kw") is None:
-        study = study.replace({"plant.rated_kw": max(peak_of(dataset.record()), 0.1)})
+    peak_kw = study_peak_kw(study, given)
+    if peak_kw is not None and getattr(args, "plant.rated_kw") is None:
+        study = study.replace({"plant.rated_kw": max(peak_kw, 0.1)})
         notes.append("The data's peak stands in for the rated power. Give the true one with --rated-kw.")
+    elif (warnings := warn_of_rating(args, study, given)) and args.json:
+        notes = [*warnings, *notes]
     classes, plant = classify_days(record, study.days, study.plant), study.plant
     extreme = extreme_ramp(min(plant.sides_m()), plant.cloud_speed_m_s, study.days.clear_pu - study.days.shade_pu)
     result: Json = {
@@ -68,7 +72,7 @@ def run(args: argparse.Namespace) -> None:
         "extreme_ramp": dataclasses.asdict(extreme),
     }
     if args.ramps:
-        result |= _ramps(record, dataset.air_temperature(), classes, study, notes)
+        result |= _ramps(record, study_power(study, given), classes, study, notes)
     if several:
         result |= _network(dataset, record, study, args, notes)
     result["notes"] = list(dict.fromkeys([*notes, *_notes(record, classes, study)]))
@@ -85,8 +89,8 @@ def _statistics(ramps: RampStatistics) -> Json:
     return {name: getattr(ramps, name) for name in ("count", "std_pu", "p997_pu", "max_pu")}
 
 
-def _ramps(record: Record, air: Record | None, classes: DayClasses, study: Study, notes: list[str]) -> Json:
-    power, rated_kw = plant_power(record, study.plant, air), study.plant.rated_kw
+def _ramps(record: Record, power: Record, classes: DayClasses, study: Study, notes: list[str]) -> Json:
+    rated_kw = study.plant.rated_kw
     rule, counted = rule_sentence(study.rule, rated_kw), f"Violations are counted: {method(study.rule, 'step')}."
     notes += filter(
         None, [*power.notes, rule, counted, source_text(study.rule), words.unjudged(study.rule, power.step_s)]
@@ -176,8 +180,8 @@ _TABLES = {
     "violations": {
         "kind": "Category",
         "violations": "Violations",
-        "violation_kwh": "Their energy (kWh)",
-        "curtailed_kwh": "Curtailed (kWh)",
+        "violation_kwh": "Their energy",
+        "curtailed_kwh": "Curtailed",
     },
     "sensors": {"kind": "Seen by", **_STATISTICS},
     "shells": {"members": "Shell of", "east_west_m": "East–west (m)", "north_south_m": "North–south (m)"} | _STATISTICS,
@@ -203,6 +207,10 @@ def _text(key: str, value: Any) -> str:
         return "yes" if value else "no"
     if value is None or value != value:
         return "–"
+    if key.endswith("_kwh"):
+        return formats.energy(value)
+    if isinstance(value, int | np.integer) and key != "step_s":
+        return formats.count(int(value))
     if isinstance(value, float):
         return f"{value:.3f}" if key == "darr" else formats.short(value) if key == "step_s" else formats.number(value)
     return words.STAND_INS.get(value, str(value))

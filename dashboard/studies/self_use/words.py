@@ -7,7 +7,7 @@ import numpy as np
 
 from dashboard.shared import formats
 from dashboard.shared.coarse import coarse_notice
-from dashboard.shared.view import Link, Notice
+from dashboard.shared.view import RATING, Link, Notice
 from engine.money.clock import SLOT_NS
 from engine.money.prices import Prices
 from engine.money.tariff import Placed
@@ -59,6 +59,7 @@ def rating_caution(case: Case) -> Notice | None:
         return None
     return Notice(
         title="Check the rated power",
+        topic=RATING,
         text=f"The PV data peaks at {formats.power(peak_kw)}, but the plant is rated at {formats.power(rated_kw)}. "
         "PV sizes, the ramp limit and the PV's cost all refer to the rating.",
         level="warning",

@@ -12,6 +12,7 @@ import numpy as np
 from dashboard.shared import formats
 from dashboard.shared.command.files import (
     add_file_options,
+    given_data,
     period_of,
     read_dataset,
     refuse_overwriting,
@@ -19,7 +20,7 @@ from dashboard.shared.command.files import (
 )
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
-from dashboard.shared.command.plant import add_plant_options
+from dashboard.shared.command.plant import add_plant_options, warn_of_rating
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.csv_text import csv_pieces
 from dashboard.shared.rule import method, rule_sentence, rule_text, source_text
@@ -103,6 +104,7 @@ def _inputs(args: argparse.Namespace, study: Study) -> tuple[Record, Callable[[S
     """Return the record that was read, and the way from this study or one like it to its case on that record."""
     if args.files:
         dataset = read_dataset(args, args.files)
+        warn_of_rating(args, study, given_data(args, dataset))
         source, air = with_local_days(bridge_gaps(dataset.record(), study.data.bridge_s)), dataset.air_temperature()
     else:
         warn_of_example(args)

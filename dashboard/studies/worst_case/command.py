@@ -6,15 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, read_record
+from dashboard.shared.command.files import add_file_options, given_data, read_dataset
 from dashboard.shared.command.options import add_study_options, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
+from dashboard.shared.command.plant import warn_of_rating
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.studies.worst_case import words
 from dashboard.studies.worst_case.cloud_motion_command import POSITIONS_HELP, TABLE_FLAGS, read_network, read_table
 from engine.errors import InputError
 from engine.plant.outline import Outline, read_outline
 from engine.series.record import Record
+from engine.study.inputs import study_source
 from engine.study.model import Study
 from engine.worst_case.bound import WorstCase, worst_case_ramp
 from engine.worst_case.comparison import comparison_of
@@ -71,13 +73,14 @@ def run(args: argparse.Namespace) -> None:
     outline = read_outline(Path(args.outline).read_bytes(), Path(args.outline).name) if args.outline else None
     case = worst_case_ramp(study.plant, study.rule, study.worst, outline)
     result = _estimate(case)
-    measured = None if not args.files else read_network(args) if args.positions else read_record(args, args.files)
+    measured, warnings = _measured(args, study)
     grid = measured.grid if isinstance(measured, Network) else measured
     table = read_table(args.motion, study.worst, grid.tz if grid else args.tz or "UTC") if args.motion else None
     if table:
         result["layout"] = _layout(study, case, table)
     if measured:
         result["check"] = _check(study, measured, table, outline)
+        result["check"]["notes"][:0] = warnings if args.json else []
     if args.json:
         print_json(result)
         return
@@ -103,6 +106,16 @@ def _study(args: argparse.Namespace) -> Study:
     setattr(args, "worst.direction_deg", args.coming_from)
     args.flags = {**args.flags, "worst.direction_deg": "--coming-from"}
     return study_from(args, with_published_rule(args)).replace({"worst.bearing": "from"})
+
+
+def _measured(args: argparse.Namespace, study: Study) -> tuple[Record | Network | None, list[str]]:
+    """Return the output to check the bound against, and the warnings that were printed about it."""
+    if not args.files:
+        return None, []
+    if args.positions:
+        return read_network(args), []
+    given = given_data(args, read_dataset(args, args.files))
+    return study_source(study, given), warn_of_rating(args, study, given)
 
 
 def _estimate(case: WorstCase) -> dict[str, Any]:
@@ -165,7 +178,7 @@ def _check(study: Study, measured: Record | Network, table: Motions | None, outl
 
 def _print_estimate(study: Study, case: WorstCase) -> None:
     rated_kw, need, shape = study.plant.rated_kw, case.battery, case.shape
-    size = f"{outline_of(shape).area_m2:,.0f} m²"
+    size = words.area(outline_of(shape).area_m2)
     if isinstance(shape, Rectangle):
         size = formats.sides(shape.east_west_m, shape.north_south_m)
     rows = [

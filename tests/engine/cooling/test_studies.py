@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from engine.cooling.model import uncontrolled
 from engine.cooling.parameters import CoolingOptions
 from engine.cooling.schedule import optimise
 from engine.cooling.seasons import season_by_time_of_day
@@ -31,7 +30,7 @@ def test_the_equal_battery_is_as_smooth_and_a_smaller_one_is_not(beta):
     options = CoolingOptions(sweep_kwh=(10,), sweep_cops=(5,), beta=beta)
     (point,) = battery_by_cop(WINDOW, options, Plant(rated_kw=1000)).points
     assert point.scores == optimise(WINDOW, make_system(cop=5, beta=beta), "cooling").scores
-    target = max(point.scores.mean_ramp_kw_s * 1.001, uncontrolled(WINDOW, make_system()).scores.mean_ramp_kw_s / 100)
+    target = point.scores.mean_ramp_kw_s * 1.001
     equal, smaller = (
         optimise(WINDOW, make_system(battery_kwh=share * point.equal_battery_kwh), "battery_only").scores
         for share in (1, 0.975)

@@ -8,8 +8,8 @@ from dashboard.shared import formats
 from dashboard.shared.rule import compliance_text, method, rule_notice
 from dashboard.shared.view import Chart, KeyNumber, KeyNumbers, Link, Notice, Row, Text, View
 from dashboard.studies.check import figures, words
-from dashboard.studies.check.subject import Subject
-from dashboard.studies.check.views.common import subject_of, view_of
+from dashboard.studies.check.subject import Subject, subject_of
+from dashboard.studies.check.views.common import view_of
 from engine.check.verdict import PlantCheck
 from engine.ramps.compliance import Periods
 from engine.study.model import Study
@@ -38,7 +38,7 @@ def build(study: Study) -> View:
 
 def all_notices(study: Study, subject: Subject) -> list[Notice]:
     """Return all that a reader should know beside the verdict."""
-    return [*subject.cautions(), *_not_as_asked(study, subject), *words.doubts(subject.check)]
+    return [*subject.cautions(), *_not_as_asked(study, subject), *words.omissions(subject.check)]
 
 
 def _not_as_asked(study: Study, subject: Subject) -> list[Notice]:

@@ -6,7 +6,8 @@ from dashboard.shared import formats
 from dashboard.shared.rule import compliance_text, method, period_name
 from dashboard.shared.view import Cell, Chart, Notice, Row, Sentence, Table, TableColumn, Text, View
 from dashboard.studies.check import figures, words
-from dashboard.studies.check.views.common import subject_of, view_of
+from dashboard.studies.check.subject import subject_of
+from dashboard.studies.check.views.common import view_of
 from engine.ramps.rule import Period
 from engine.study.model import Study
 

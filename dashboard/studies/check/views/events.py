@@ -8,7 +8,8 @@ import pandas as pd
 from dashboard.shared import formats
 from dashboard.shared.view import Cell, Chart, Notice, Table, TableColumn, View
 from dashboard.studies.check import figures, words
-from dashboard.studies.check.views.common import subject_of, view_of
+from dashboard.studies.check.subject import subject_of
+from dashboard.studies.check.views.common import view_of
 from engine.check.trace import event_trace, nearest_event
 from engine.check.verdict import PlantCheck
 from engine.errors import InputError

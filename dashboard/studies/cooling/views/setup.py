@@ -12,7 +12,7 @@ from engine.series import store
 from engine.series.record import Record
 from engine.sky.example import example_air_temperature
 from engine.study.data_choice import EXAMPLE
-from engine.study.inputs import study_air_temperature, study_power, study_record
+from engine.study.inputs import GivenData, study_air_temperature, study_power, study_record
 from engine.study.model import Study
 
 
@@ -31,13 +31,17 @@ class Setup:
         return cls(conditions, pick_window(conditions, study.cooling), system_of(study.cooling, study.plant))
 
 
-def study_conditions(study: Study) -> Conditions:
-    """Return the irradiance, air temperature and load that the study names."""
-    record = study_record(study)
+def study_conditions(
+    study: Study, given: GivenData | None = None, air: Record | None = None, load: Record | None = None
+) -> Conditions:
+    """Return the irradiance, air temperature and load that the study names, unless a command has read its own."""
+    record = study_record(study, given)
     if record.quantity == "power" and record.synthetic:
         # Generated clouds are those over one point, and are smoothed over the plant as on the other pages.
-        record = study_power(study)
-    return conditions_of(record, study.cooling, study.plant, _air(study), _load(study), study_air_temperature(study))
+        record = study_power(study, given)
+    air = air or _air(study)
+    load = load or _load(study)
+    return conditions_of(record, study.cooling, study.plant, air, load, study_air_temperature(study, given))
 
 
 def view_of(conditions: Conditions, *blocks: Block | None) -> View:

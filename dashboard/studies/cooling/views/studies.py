@@ -41,8 +41,8 @@ def fair(study: Study) -> View:
         "uses up beyond the lost export, whose weight is β. Chill that is left at the window's end is not counted."
     )
     sentence = words.cooling_gain(curve, system)
-    doubt = words.unsettled(scores for point in curve for scores in (point.cooling, point.curtailment))
-    return view_of(setup.conditions, sentence, doubt, Row(blocks=[both, gain]), why, tables.tradeoff(curve, system))
+    caveat = words.unsettled(scores for point in curve for scores in (point.cooling, point.curtailment))
+    return view_of(setup.conditions, sentence, caveat, Row(blocks=[both, gain]), why, tables.tradeoff(curve, system))
 
 
 def battery(study: Study) -> View:
@@ -65,8 +65,8 @@ def battery(study: Study) -> View:
             links=[Link(label="Let the power grow with the capacity", changes={"cooling.battery_kw": None})],
         )
     equal, points = tables.equal_batteries(sweep), tables.sweep_points(sweep, setup.system)
-    doubt = words.unsettled(sweep.all_scores)
-    return view_of(setup.conditions, words.equal_battery(sweep, setup.system), doubt, fixed, chart, equal, points)
+    caveat = words.unsettled(sweep.all_scores)
+    return view_of(setup.conditions, words.equal_battery(sweep, setup.system), caveat, fixed, chart, equal, points)
 
 
 def seasons(study: Study) -> View:
@@ -92,5 +92,5 @@ def seasons(study: Study) -> View:
     if conditions.irradiance.site is None:
         notes.append("Without the site's position, the seasons are the northern ones and daylight is 06:00 to 18:00.")
     notice = Notice(text=" ".join(notes)) if notes else None
-    doubt = words.unsettled(scores for cell in cells for scores in cell.cases.values())
-    return view_of(conditions, sentence, doubt, notice, chart, tables.seasons(cells, system))
+    caveat = words.unsettled(scores for cell in cells for scores in cell.cases.values())
+    return view_of(conditions, sentence, caveat, notice, chart, tables.seasons(cells, system))

@@ -13,7 +13,6 @@ from dashboard.studies.days.figures.classes import calendar_figure, day_figure
 from dashboard.studies.days.views.common import COUNT_INCOMPLETE, classified, coarse_warning
 from engine.days.classes import CLEAR, INCOMPLETE, NO_DATA, OVERCAST, DayClasses
 from engine.days.daylight import clear_sky
-from engine.plant.power import fits_rating, peak_of
 from engine.series.record import Record
 from engine.series.resample import minute_means
 from engine.study.model import Study
@@ -97,14 +96,6 @@ def _warnings(study: Study, record: Record, classes: DayClasses) -> list[Block]:
             blocks.append(Notice(text=f"The shares include {lack} (hatched), whose DARR may be too low."))
         else:
             blocks.append(Notice(text=f"The shares leave out {lack} (hatched).", links=[COUNT_INCOMPLETE]))
-    if record.quantity == "power":
-        peak_kw, rated_kw = peak_of(record), study.plant.rated_kw
-        if peak_kw >= 0.1 and not fits_rating(peak_kw, rated_kw):
-            text = f"The data peaks at {formats.power(peak_kw)}, but DARR is taken over {formats.power(rated_kw)}."
-            link = Link(
-                label="Use the peak as the rating", changes={"plant.rated_kw": f"{float(f'{peak_kw:.3g}'):.10g}"}
-            )
-            blocks.append(Notice(title="Check the rated power.", text=text, level="warning", links=[link]))
     return blocks
 
 

@@ -12,7 +12,7 @@ from dashboard.studies.days import words
 from dashboard.studies.days.figures.classes import shares_figure
 from dashboard.studies.days.views.common import COUNT_INCOMPLETE, classified, coarse_warning
 from engine.days import published
-from engine.days.classes import CALM, INCOMPLETE, DayClasses, classify_days, shares_pct
+from engine.days.classes import CALM, CLEAR, INCOMPLETE, OVERCAST, DayClasses, classify_days, shares_pct
 from engine.days.parameters import PUBLISHED_THRESHOLDS
 from engine.errors import InputError, Remedy
 from engine.plant.parameters import Plant
@@ -31,10 +31,19 @@ class _Bar:
     name: str
     days: int
     shares_pct: Floats
+    splits_calm: bool = True  # whether its calm days are told apart as clear and overcast
 
     @classmethod
     def of(cls, name: str, counts: Ints) -> "_Bar":
-        return cls(name, int(counts[:INCOMPLETE].sum()), shares_pct(counts))
+        return cls(name, int(counts[:INCOMPLETE].sum()), shares_pct(counts), not counts[CALM])
+
+    def share_pct(self, kind: int) -> float | None:
+        """Return one kind's share, or None where it is not known."""
+        if not self.days or (kind in (CLEAR, OVERCAST) and not self.splits_calm):
+            return None
+        if kind == CALM:
+            return float(self.shares_pct[[CLEAR, OVERCAST, CALM]].sum())
+        return float(self.shares_pct[kind])
 
 
 def build(study: Study) -> View:
@@ -122,11 +131,16 @@ def _chart(name: str, title: str, row_title: str, remark: str, bars: list[_Bar],
 def _table(bars: list[_Bar], with_paper: bool) -> Table:
     kinds = np.flatnonzero(np.nan_to_num([bar.shares_pct for bar in bars]).any(axis=0))
     columns = [TableColumn(label=f"{words.KIND_LABELS[kind]} (%)", format=".1f") for kind in kinds]
+    notes = []
+    if CALM in kinds and (CLEAR in kinds or OVERCAST in kinds):
+        notes.append("Category 1 includes its clear and overcast days, which only data with a site can tell apart.")
+    if with_paper:
+        notes.append(_PAPER)
     return Table(
         id="shares",
         title="Shares of days",
-        note=_PAPER if with_paper else "",
+        note=" ".join(notes),
         columns=[TableColumn(label="Record or month"), TableColumn(label="Days counted"), *columns],
-        rows=[[bar.name, bar.days, *(bar.shares_pct[kind] if bar.days else None for kind in kinds)] for bar in bars],
+        rows=[[bar.name, bar.days, *map(bar.share_pct, kinds.tolist())] for bar in bars],
         highlight=0,
     )

@@ -8,7 +8,7 @@ import pytest
 from dashboard.exports.contents import gather
 from dashboard.exports.sources import data_sources
 from dashboard.shared.page import ANSWER, COVER
-from dashboard.shared.view import Chart, Notice, Table
+from dashboard.shared.view import Chart, Notice, Sentence, Table
 from dashboard.studies.check.page import PAGE
 from dashboard.studies.results import build_view
 from engine.errors import InputError
@@ -36,7 +36,7 @@ def shown(study, kind, part=ANSWER):
 
 
 def sentence(study):
-    return build_view("/check", ANSWER, study).blocks[0].text
+    return shown(study, Sentence)[0].text
 
 
 def notices(study):
@@ -78,7 +78,7 @@ def test_the_export_is_checked_and_not_the_main_column(plant):
 
 def test_each_period_is_held_against_the_requirement(plant):
     study = plant.replace({"rule.period": "day", "rule.compliance_pct": 99})
-    assert "missed the required compliance" in sentence(study) and "1 of 5 days fell short of 99 %" in sentence(study)
+    assert "missed the required compliance" in sentence(study) and "1 of 5 days missed 99 %" in sentence(study)
     assert [row[2] for row in shown(study, Table, "periods")[0].rows] == ["Met"] * 3 + ["Missed", "Met", "Missed"]
     missed = next(trace for trace in shown(study, Chart)[0].figure["data"] if trace["name"] == "Missed")
     opened = shown(study.replace({"check.event": missed["customdata"][0]}), Chart, "events")[0]

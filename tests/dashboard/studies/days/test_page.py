@@ -7,6 +7,7 @@ import pytest
 from dashboard.shared import formats, paths
 from dashboard.shared.view import Chart, Link, Notice, Table
 from dashboard.studies.days.page import PAGE
+from dashboard.studies.results import build_view
 from engine.errors import InputError
 from engine.series import store
 from engine.series.dataset import Column, Dataset, DatasetInfo
@@ -118,7 +119,7 @@ def test_plant_power_may_come_from_another_dataset():
 
 
 def test_a_wrong_rating_of_power_is_pointed_out_with_its_cure():
-    (notice, *_) = blocks(PAGE.answer(study(stored(ARCH, quantities=["power"]))), Notice)
+    notice = build_view("/days", "answer", study(stored(ARCH, quantities=["power"]))).blocks[0]
     assert notice.links[0].changes == {"plant.rated_kw": "1000"}
 
 

@@ -10,7 +10,7 @@ from engine.ramps.compliance import Periods
 
 
 @dataclass(frozen=True)
-class GapDoubt:
+class GapUncertainty:
     """`hidden_pct` is the estimated share of the producing time that gaps keep from being scored.
 
     `decisive` says whether that time could turn the verdict, and is None without one. If it could turn a pass,
@@ -22,13 +22,13 @@ class GapDoubt:
     violations: int | None = None
 
 
-def gap_doubt(check: PlantCheck) -> GapDoubt:
+def gap_uncertainty(check: PlantCheck) -> GapUncertainty:
     """Return what the verdict would be if the hidden samples counted, with any number of them violating."""
     days, hidden, required = check.found.by_day, check.found.hidden_by_day, check.rule.compliance_pct
     seen, counted = (days[:, UP] + days[:, DOWN]).astype(np.float64), days[:, COUNTED] + hidden
     hidden_pct = float(100 * hidden.sum() / max(counted.sum(), 1))
     if required is None or check.passed is None:
-        return GapDoubt(hidden_pct)
+        return GapUncertainty(hidden_pct)
     periods = Periods.of(check.export.dates, check.rule.period)
     judged = ~np.isnan(periods.judged_pct(seen, counted, check.sample_s))
     if not judged.any():
@@ -36,6 +36,10 @@ def gap_doubt(check: PlantCheck) -> GapDoubt:
     allowed = np.floor(periods.sums(counted) * (100 - required) / 100 + 1e-9)
     spare = (allowed - periods.sums(seen))[judged]
     if not check.passed:
-        return GapDoubt(hidden_pct, bool((spare >= 0).all()))
+        return GapUncertainty(hidden_pct, bool((spare >= 0).all()))
     enough = spare[spare < np.ceil(periods.sums(hidden)[judged])] + 1
-    return GapDoubt(hidden_pct, True, max(int(enough.min()), 0)) if enough.size else GapDoubt(hidden_pct, False)
+    return (
+        GapUncertainty(hidden_pct, True, max(int(enough.min()), 0))
+        if enough.size
+        else GapUncertainty(hidden_pct, False)
+    )
