@@ -20,7 +20,7 @@ def warnings(view):
 @pytest.mark.parametrize("path", ["/sizing", "/check", "/days", "/self-consumption", "/cooling"])
 def test_a_page_and_its_tile_open_with_the_warning(path):
     dataset = stored("plant.csv", {"kW": np.tile(DAY, 2)}, 60, "power")
-    study = Study.from_values({"data.dataset": dataset, "plant.rated_kw": 50_000})
+    study = Study.from_values({"data.dataset": dataset, "plant.rated_kw": 50_000, "use.yearly_kwh": 1e7})
     view = build_view(path, "answer", study)
     assert warnings(view) == view.blocks[:1] == view.brief().blocks[:1]
     assert "5.90 MW" in view.blocks[0].text and "50.0 MW" in view.blocks[0].text

@@ -68,7 +68,7 @@ def test_a_large_plant_is_offered_its_own_area():
 def test_the_sentence_says_what_is_assumed_and_an_import_is_called_one():
     sentence, numbers, *_ = PAGE.answer(study(load_kw="20")).flat()
     assert "against a battery of 0.100 kWh alone" in sentence.text and "export" not in sentence.text
-    assert sentence.text.endswith("a steady load of 20.0 kW and one sensor's light on every panel.")
+    assert sentence.text.endswith("a steady load of 20.0 kW and one sensor's irradiance on every panel.")
     assert numbers.items[2].label == "Imported"
     assert not any("−" in item.value + item.note for item in numbers.items)
 
