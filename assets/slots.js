@@ -77,13 +77,14 @@
   async function send(slot, changes) {
     const ask = { ...slot.ask, cancel: false, ...changes };
     const current = () => slot.ask === ask && slot.element.isConnected;
-    Object.assign(slot, { ask, error: undefined, behind: null, draft: null });
+    Object.assign(slot, { ask, error: undefined, behind: null, draft: null, unread: undefined });
     slot.element.style.removeProperty("--held");
     show(slot, "busy");
     if (ask.part === "tab") await Promise.race([answerSlot()?.replied, pause(ANSWER_FIRST_MS)]);
     for (let again = false, stage = 0; current(); again = true) {
       const reply = await (slot.replied = request({ ...ask, again, stage }));
       if (!current()) return;
+      slot.unread = reply.error ? undefined : reply.unread;
       if (reply.pending) {
         showProgress(slot, reply.words, reply.fraction);
         if (reply.retry) await pause(RETRY_MS);
@@ -114,12 +115,19 @@
     }
   }
 
+  // A query without the settings that only other views show.
+  function asRead(slot, query) {
+    const values = new URLSearchParams(query);
+    for (const name of slot.unread ?? []) values.delete(name);
+    return values.toString();
+  }
+
   function follow(slot) {
     if (slot.ask.on !== location.pathname) return;
     slot.address = location.search;
     const tab = slot.ask.part === "tab" ? new URLSearchParams(location.search).get("tab") : null;
     const wanted = { query: sunramp.studyQuery(), tab };
-    if (slot.ask.query === wanted.query && slot.ask.tab === tab) {
+    if (slot.ask.tab === tab && asRead(slot, slot.ask.query) === asRead(slot, wanted.query)) {
       slot.behind = null;
       show(slot, slot.state);
     } else if (slot.state === "busy" && document.querySelector(".field-slider :active")) {

@@ -54,6 +54,7 @@ class Parameter:
     blank_from: str = ""  # the parameter, as "section.name", whose value then stands in
     widget: Widget | None = None  # taken from the type unless given
     of: str = ""  # the dataset parameter beside it that it applies to; for a file: the extensions it takes
+    shown_only: bool = False  # it chooses what one view shows, such as the day, and no other view reads it
     when: Mapping[str, tuple[Any, ...]] = field(
         default_factory=dict
     )  # shown only while "section.name" has one of these

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import pandas as pd
 
@@ -82,6 +83,20 @@ class Page:
         """Return the full names of all parameters that have a control on this page."""
         groups = [*(group.names for group in self.inputs), *(tab.controls for tab in self.tabs)]
         return {name for names in groups for name in names}
+
+    def unread_by(self, part: str) -> list[str]:
+        """Return the `shown_only` parameters for which a tab, or else the answer, has no control."""
+        own = [name for group in self.inputs for name in group.names]
+        for tab in self.tabs:
+            if tab.id == part:
+                own = list(tab.controls)
+        return [name for name in _shown_only() if name not in own]
+
+
+@cache
+def _shown_only() -> list[str]:
+    declarations = {name: Study.section_of(name) for name in Study().values()}
+    return [name for name, (section, own) in declarations.items() if section.parameter(own).shown_only]
 
 
 def data_inputs(*shown_elsewhere: str) -> Inputs:

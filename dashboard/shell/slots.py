@@ -52,6 +52,10 @@ def _reply(page: Page, ask: _Ask) -> dict[str, Any]:
         jobs().cancel(ask.watcher)
         return {"body": draw_cancelled()}
     part = page.tab(ask.tab).id if ask.part == OPEN_TAB else ANSWER
+    return _view_or_progress(page, part, ask) | {"unread": page.unread_by(part)}
+
+
+def _view_or_progress(page: Page, part: str, ask: _Ask) -> dict[str, Any]:
     try:
         wait_s = _LATER_WAIT_S if ask.again else _FIRST_WAIT_S
         status = poll_view(page.path, part, Study.from_query(ask.query), ask.watcher, wait_s, ask.stage, ask.brief)

@@ -38,7 +38,7 @@ def build_view(path: str, part: str, study: Study) -> View:
 def view_json(path: str, part: str, query: str) -> str:
     """Return a finished view as JSON."""
     stages = _stages(path, part)
-    return _built(path, part, Study.from_query(query), len(stages) - 1)
+    return _built(path, part, _as_read(path, part, Study.from_query(query)), len(stages) - 1)
 
 
 def poll_view(
@@ -49,6 +49,7 @@ def poll_view(
     A cached view never queues. A `brief` one ends with the first exact figures.
     """
     stages = _stages(path, part)
+    study = _as_read(path, part, study)
     exact = [n for n in range(min(stage, len(stages) - 1), len(stages)) if not stages[n].is_estimate]
     kept = ((n, cache.load(_key(path, part, study, n))) for n in reversed(exact))
     if found := next(((n, view[0]) for n, view in kept if view and view[0]), None):
@@ -75,6 +76,11 @@ def next_view(path: str, part: str, query: str, stage: int) -> tuple[int, str]:
             return next_view(path, part, query, stage + 1)
     views = ((n, _built(path, part, study, n)) for n in range(stage, len(stages)))
     return next((n, view) for n, view in views if view)
+
+
+def _as_read(path: str, part: str, study: Study) -> Study:
+    """Return the study without what only other views show, so that a change to that finds this view in the cache."""
+    return study.replace(dict.fromkeys(page_at(path).unread_by(part)))
 
 
 def _stages(path: str, part: str) -> list[Draft]:

@@ -11,4 +11,5 @@ class CheckOptions(Section):
         "Event near",
         "A date and time, such as 2024-06-21 12:30. The trace shows the event that starts nearest to it.",
         blank="the worst event",
+        shown_only=True,
     )

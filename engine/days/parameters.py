@@ -42,7 +42,9 @@ class DayOptions(Section):
     count_incomplete: bool = param(
         False, "Count incomplete days", "Put them in the category of the minutes they have, which may be too low."
     )
-    day: dt.date | None = param(None, "Day shown", "The day drawn beside the calendar.", blank="the most variable")
+    day: dt.date | None = param(
+        None, "Day shown", "The day drawn beside the calendar.", blank="the most variable", shown_only=True
+    )
     compare_1: str | None = _other_dataset("Compare with")
     compare_2: str | None = _other_dataset("Second comparison")
     compare_3: str | None = _other_dataset("Third comparison")

@@ -187,7 +187,7 @@ class SelfUseOptions(TariffOptions):
         "For inverters that log nothing at night. Days without any PV value are still left out.",
     )
 
-    day: dt.date | None = param(None, "Day", "The day to draw.", blank="the variable day")
+    day: dt.date | None = param(None, "Day", "The day to draw.", blank="the variable day", shown_only=True)
     calm_day: dt.date | None = param(None, "Calm day", "A day with a smooth PV curve.", blank="lowest DARR")
     variable_day: dt.date | None = param(None, "Variable day", "A day with broken cloud.", blank="highest DARR")
 

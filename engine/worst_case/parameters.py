@@ -170,7 +170,9 @@ class WorstCaseOptions(Section):
         low=0.001,
         high=1000,
     )
-    day: dt.date | None = param(None, "Day", "Empty for the day with the largest ramp.", blank="the largest ramp's")
+    day: dt.date | None = param(
+        None, "Day", "Empty for the day with the largest ramp.", blank="the largest ramp's", shown_only=True
+    )
     max_aspect: float = param(
         4.0, "Longest shape to try", "The long side over the short side.", unit=": 1", low=1, high=20
     )
