@@ -132,7 +132,8 @@ class MemoryGauge:
     """The highest proportional set size of a process with its children, since it was last read."""
 
     def __init__(self, pid: int) -> None:
-        self._family = [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
+        # Not the grandchildren, which only compile on a first start, and only on a large machine.
+        self._family = [psutil.Process(pid), *psutil.Process(pid).children()]
         self._peak_mb = 0.0
         self.largest_rss_mb = 0.0
 

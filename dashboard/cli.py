@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import logging
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -20,6 +21,8 @@ _COMMANDS = {
     "open": "restore a study file in this installation and print its link",
 }
 BAD_INPUT = 2
+_SERVERS = ("serve", "worker")
+_SIZING_COMMANDS = ("size", "compare")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -43,6 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.set_defaults(run=module.run)
     args = parser.parse_args(words)
     try:
+        if argv is None and args.command not in _SERVERS:
+            _prepare_for_compiling(args)
         args.run(args)
     except InputError as error:
         print(f"sunramp {args.command}: {error}", file=sys.stderr)
@@ -54,3 +59,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"sunramp {args.command}: {cause}", file=sys.stderr)
         return BAD_INPUT
     return 0
+
+
+def _prepare_for_compiling(args: argparse.Namespace) -> None:
+    """Have a command say when it compiles, and share sizing's kernels out among the cores."""
+    log = logging.getLogger("engine.runtime.kernel_cache")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
+    if args.command in _SIZING_COMMANDS:
+        from engine.study.first_run import compile_ahead
+        from engine.study.model import Study
+        from engine.study.presets import PRESETS
+
+        preset = PRESETS[getattr(args, "preset", None) or "published"]
+        compile_ahead(Study.from_values(preset.values), ["batteries", "ramps"])

@@ -21,6 +21,9 @@ from engine.runtime.hosts import HEROKU, current_host
 from engine.runtime.runner import jobs
 from engine.series import quota, retention
 from engine.sky.weather.services import POWER, PVGIS
+from engine.study import first_run
+from engine.study.model import Study
+from engine.study.presets import PRESETS, START
 
 _log = logging.getLogger(__name__)
 _TIDY_EVERY_S = 3600
@@ -38,6 +41,8 @@ def create_server() -> flask.Flask:
     except InputError as error:
         _log.critical("%s", error)
         sys.exit(_GUNICORN_APP_FAILED)
+    if not settings.redis_url():
+        first_run.compile_ahead(Study.from_values(PRESETS[START].values), list(first_run.PARTS))
     server = create_app().server
     guard(server)
     server.after_request(_compress_bundle)

@@ -35,7 +35,13 @@ def kernel(function: F, **options: Any) -> F:
     dispatcher = numba.njit(**{"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options})(function)
     with suppress(RuntimeError):
         dispatcher._cache = KernelCache(function)
+        dispatcher.compile = dispatcher._cache.in_one_process(dispatcher.compile)
     return cast(F, dispatcher)
+
+
+def awaits_compiling(compiled: Any) -> bool:
+    """Return whether a `kernel` has a disk cache, and nothing in it yet."""
+    return isinstance(compiled._cache, KernelCache) and compiled._cache.is_empty()
 
 
 def inlined(function: F) -> F:

@@ -7,12 +7,14 @@ Estimates need only be right to a factor of two. They count from sizes alone, ne
 the same study is always taken or always refused.
 """
 
+import functools
 import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from pathlib import Path
 
 from engine.errors import InputError, Remedy
 from engine.runtime import progress, settings
@@ -26,6 +28,7 @@ _ASSUMED_MACHINE_MB = 8192
 # Work this small never waits for room.
 _SMALL_BYTES = 16 * MB
 _PATIENCE_S = 120.0
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 _for_visitor: ContextVar[bool] = ContextVar("for_visitor", default=False)
 _has_room: ContextVar[bool] = ContextVar("has_room", default=False)
@@ -48,7 +51,7 @@ def is_for_visitor() -> bool:
 
 def most_memory_bytes() -> int:
     """Return the memory that a study may take. A command or a script may take half of the machine's."""
-    default_mb = _VISITOR_MB if is_for_visitor() else _machine_mb() // 2
+    default_mb = _VISITOR_MB if is_for_visitor() else machine_mb() // 2
     return settings.whole_number("SUNRAMP_MAX_STUDY_MB", default_mb) * MB
 
 
@@ -140,8 +143,13 @@ class _Room:
 _room = _Room()
 
 
-def _machine_mb() -> int:
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // MB
-    except (AttributeError, ValueError, OSError):
-        return _ASSUMED_MACHINE_MB
+@functools.cache
+def machine_mb() -> int:
+    """Return the memory of this machine, or of the container if that has less."""
+    memory_bytes = _ASSUMED_MACHINE_MB * MB
+    with suppress(AttributeError, ValueError, OSError):
+        memory_bytes = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    for path in _CONTAINER_LIMITS:
+        with suppress(ValueError, OSError):
+            memory_bytes = min(memory_bytes, int(Path(path).read_text()))
+    return memory_bytes // MB
