@@ -21,6 +21,19 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Leave to `make test-all` the validations, and in the browser all but the first test of each file."""
+    for item in items:
+        folder = item.path.parent.name
+        if folder == "validation" or (folder == "browser" and item.originalname != _first_test(item.module)):
+            item.add_marker(pytest.mark.exhaustive)
+
+
+def _first_test(module):
+    return next(name for name in vars(module) if name.startswith("test_"))
+
+
 def pytest_collection_finish():
     # All that was imported and collected stays, so the garbage collector need not walk it again and again.
     gc.freeze()

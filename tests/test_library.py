@@ -24,6 +24,7 @@ def test_both_names_give_the_same_library_and_load_nothing_until_it_is_used():
     assert not {"numpy", "pandas", "numba", "pydantic"} & set(loaded.stdout.split())
 
 
+@pytest.mark.exhaustive
 def test_a_type_checker_sees_the_real_signatures():
     script = "import sunramp, engine; reveal_type(sunramp.worst_drop_battery); reveal_type(engine.example_hours)"
     command = [sys.executable, "-m", "mypy", "--config-file=", "--follow-imports=silent", "--no-site-packages"]

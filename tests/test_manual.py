@@ -34,6 +34,7 @@ def run_shell(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.exhaustive
 def test_the_library_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -51,11 +52,13 @@ def test_every_library_name_exists_and_is_in_the_manual():
         assert f"`{name}`" in text
 
 
+@pytest.mark.exhaustive
 def test_the_command_line_examples(run_shell, tmp_path):
     assert "cheapest battery" in run_shell(blocks("command-line.md", "sh"))
     assert (tmp_path / "study.html").stat().st_size > 10**6
 
 
+@pytest.mark.exhaustive
 def test_the_worked_study_gives_the_answers_that_it_quotes(run_shell, data):
     with weather_services() as services:
         services.pvgis = (200, gzip.decompress((data / "services" / "pvgis_tmy_45_8.json.gz").read_bytes()))

@@ -1,9 +1,12 @@
 """Damaged uploads and a server that fails, as a planner meets them."""
 
+import pytest
 from playwright.sync_api import expect
 
 from engine.series import store
 from tests.stored import add_values
+
+pytestmark = pytest.mark.exhaustive
 
 
 def without_failed_requests(planner):

@@ -7,6 +7,8 @@ import pytest
 
 from dashboard.studies import study_pages
 
+pytestmark = pytest.mark.exhaustive
+
 FORTNIGHT = "data.start=2021-07-05&data.end=2021-07-18&cooling.minutes=3"
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
 # A rule's impact is fixed, so those whose findings would be dropped need not run.

@@ -1,4 +1,8 @@
+import pytest
+
 from tests.browser.servers import web_server
+
+pytestmark = pytest.mark.exhaustive
 
 
 def test_a_link_asks_for_the_password_once_and_then_opens_with_its_settings(new_planner, home):

@@ -4,6 +4,8 @@ import pytest
 
 from tests.any_settings import check, drawn_values, parts, short_records
 
+pytestmark = pytest.mark.exhaustive
+
 SEEDS = (0, 1, 3, 8)
 
 

@@ -15,6 +15,8 @@ from tests.browser.servers import procfile_command, web_server
 from tests.stored import power_csv
 from tests.tasks import until
 
+pytestmark = pytest.mark.exhaustive
+
 FILE = power_csv(30_000)
 SIGN_IN = ("POST", "/", "password=sun", {"Content-Type": "application/x-www-form-urlencoded"})
 

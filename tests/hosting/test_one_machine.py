@@ -55,6 +55,7 @@ def test_the_password_covers_every_route_but_the_health_check(tmp_path):
         assert packed.body == plain.body and int(packed.headers["Content-Length"]) < len(plain.body)
 
 
+@pytest.mark.exhaustive
 def test_serve_listens_on_loopback_logs_to_standard_output_and_stops_in_the_middle_of_a_job(tmp_path):
     port, log = free_port(), tmp_path / "output"
     command = [sys.executable, "-m", "dashboard", "serve", "--port", str(port)]
@@ -78,6 +79,7 @@ def test_serve_listens_on_loopback_logs_to_standard_output_and_stops_in_the_midd
     assert (tmp_path / "errors").read_text() == ""
 
 
+@pytest.mark.exhaustive
 def test_a_full_disk_refuses_clearly_and_loses_nothing(tmp_path):
     home = tmp_path / "home"
     home.mkdir()
@@ -103,6 +105,7 @@ def test_a_full_disk_refuses_clearly_and_loses_nothing(tmp_path):
         assert "dataset" in planner.upload("roof.csv", power_csv(3000, seed=1))
 
 
+@pytest.mark.exhaustive
 def test_what_the_build_made_serves_a_read_only_checkout_in_another_folder(tmp_path):
     build, app, log = tmp_path / "build", tmp_path / "app", tmp_path / "log"
     for part in ("engine", "dashboard", "assets", "docs"):

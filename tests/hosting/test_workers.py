@@ -16,6 +16,8 @@ from tests import services, tasks
 from tests.browser.servers import free_port
 from tests.tasks import finished, held, starts, until
 
+pytestmark = pytest.mark.exhaustive
+
 
 @pytest.fixture(autouse=True)
 def unpaused(monkeypatch, empty_home):

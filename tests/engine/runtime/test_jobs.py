@@ -22,7 +22,7 @@ def celery_url(tmp_path_factory):
         yield url
 
 
-@pytest.fixture(params=["threads", "celery"])
+@pytest.fixture(params=["threads", pytest.param("celery", marks=pytest.mark.exhaustive)])
 def jobs(request, threads, monkeypatch):
     """Runs one job at a time."""
     if request.param == "celery":
