@@ -44,9 +44,12 @@
       [...params.keys()].filter((name) => !name.includes(".") && name !== "v").forEach((name) => params.delete(name));
     }
     for (const [name, text] of Object.entries(sparingOwn(changes))) text === null ? params.delete(name) : params.set(name, text);
-    // A column and a period belong to the dataset that they were chosen for.
+    // A column, a period and a site belong to the dataset that they were chosen for.
     if ("data.dataset" in changes && changes["data.dataset"] !== current().get("data.dataset")) {
       ["data.column", "data.start", "data.end"].filter((name) => !(name in changes)).forEach((n) => params.delete(n));
+      for (const [name, text] of Object.entries(sunramp.siteOf(changes["data.dataset"]))) {
+        if (!(name in changes)) text === null ? params.delete(name) : params.set(name, text);
+      }
       // So does the need for generated seconds. It is written into the link, so that no older link changes its meaning.
       if (!("data.generate" in changes)) {
         sunramp.coarse.has(changes["data.dataset"]) ? params.set("data.generate", "true") : params.delete("data.generate");
@@ -75,7 +78,9 @@
     const from = location.pathname;
     new URL(target, location).pathname !== from ? sunramp.letGo() : sunramp.holdStill();
     const continued = !path && names === lastEdit.names && names !== "tab" && Date.now() - lastEdit.at < ONE_EDIT_MS;
+    sunramp.rememberSite();
     history[continued ? "replaceState" : "pushState"]({}, "", target);
+    sunramp.rememberSite(changes);
     lastEdit = { names, at: Date.now() };
     if (location.pathname !== from) {
       window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));

@@ -138,12 +138,6 @@
     if (!task) run((signal) => openStudy(file, signal));
   };
 
-  // The changes that put a new dataset in the place of one that is gone. `address` is the query before its upload.
-  sunramp.inPlaceOfGone = async function (address, dataset, usual, signal) {
-    const asked = new URLSearchParams(address).get("again") ?? "";
-    return (await post("again", { query: address, dataset, usual, asked }, signal)).json();
-  };
-
   const actions = {
     show() {
       showDialog();

@@ -73,7 +73,19 @@ def draw_error(error: InputError) -> html.Div:
     """Return an error's message, with its remedy as a button."""
     remedy = error.remedy
     links = [Link(label=remedy.label, changes=remedy.changes, path=remedy.path)] if remedy else []
-    return _notice(Notice(text=str(error), level="error", links=links), *_upload_again(error))
+    notice = Notice(text=str(error), level="error", links=[*links, *_without_dataset(error)])
+    return _notice(notice, *_upload_again(error))
+
+
+def _without_dataset(error: InputError) -> list[Link]:
+    """Return the way on for a study whose dataset is gone and is not to be uploaded again."""
+    if not (isinstance(error, DataGone) and error.field):
+        return []
+    section, name = Study.section_of(error.field)
+    if section.widget(name) != "dataset":
+        return []
+    label = "Go on with the example" if error.field == "data.dataset" else "Go on without it"
+    return [Link(label=label, changes=dict.fromkeys(filter(None, [error.field, Study.column_parameter(error.field)])))]
 
 
 def _upload_again(error: InputError) -> list[html.Button]:

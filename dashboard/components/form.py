@@ -12,7 +12,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from dashboard.components.blocks import draw_link
 from dashboard.shared.page import Inputs
+from dashboard.shared.view import Link
 from engine.parameters import Parameter, as_text, split_numbers
 from engine.study.model import Study
 
@@ -73,7 +75,10 @@ def _controls(name: str, widget: str, declared: Parameter, default: str, text: s
     if widget in ("choice", "dataset", "column"):
         options = [{"value": value, "label": label} for value, label in declared.choices.items()]
         clear = {"clearable": not default, "clearButtonProps": {"aria-label": f"Clear {declared.label}"}}
-        return [dmc.Select(value=text or None, data=options, allowDeselect=False, **clear, **shared)]
+        box = dmc.Select(value=text or None, data=options, allowDeselect=False, **clear, **shared)
+        if widget == "dataset" and name.endswith("prices"):
+            return [box, draw_link(Link(label="Upload prices", path="/data", changes={"for": "prices", "as": name}))]
+        return [box]
     if widget == "file":
         return _file_controls(name, declared, shared)
     if widget == "date":

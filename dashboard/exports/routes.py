@@ -18,7 +18,7 @@ from engine.runtime.runner import jobs
 from engine.study.file import SUFFIX, SavedStudy, open_uploaded_study, study_file_pieces
 from engine.study.model import Study
 from engine.study.references import require_stored
-from engine.study.upload_again import changes_for_upload
+from engine.study.upload_again import changes_for_correction, changes_for_upload
 
 routes = flask.Blueprint("share", __name__, url_prefix="/share")
 _WAIT_S = 0.5
@@ -37,6 +37,7 @@ class _Ask(BaseModel):
 class _Uploaded(BaseModel):
     query: str = Field(max_length=8000)
     dataset: str
+    corrects: str = ""
     usual: str
     asked: str
 
@@ -87,10 +88,13 @@ def open_study(upload_id: str) -> flask.Response:
 
 @routes.post("/again")
 def upload_again() -> dict[str, str | None]:
-    """Return the changes that put an upload in the place of a link's data, if that is gone."""
+    """Return the changes that put an upload in the place of a link's data, if that is gone or corrected."""
     given = _body(_Uploaded)
     try:
-        return changes_for_upload(Study.from_query(given.query), given.dataset, given.usual, given.asked)
+        study = Study.from_query(given.query)
+        if given.corrects:
+            return changes_for_correction(study, given.corrects, given.dataset, given.usual)
+        return changes_for_upload(study, given.dataset, given.usual, given.asked)
     except InputError:  # a wrong setting has its message on the page, and must not stop an upload
         return {}
 

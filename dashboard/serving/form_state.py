@@ -8,6 +8,7 @@ import flask
 
 from dashboard.serving import visitor
 from dashboard.shared.coarse import wants_seconds
+from dashboard.shared.dataset_names import distinct
 from engine.errors import InputError
 from engine.series import store
 from engine.study.data_choice import EXAMPLE
@@ -62,6 +63,9 @@ def _options(full_name: str, given: dict[str, str], own: dict[str, str]) -> list
                 labels[chosen] = (
                     "Example year (synthetic)" if chosen == EXAMPLE else store.open_dataset(chosen).info.name
                 )
+                if any(chosen in ids[1:] for ids in store.readings_of(visitor.owner()).values()):
+                    labels[chosen] += " (earlier reading)"
+            labels = distinct(labels)
         elif widget == "file" and chosen:
             labels = {chosen: store.open_attachment(chosen).name}
         elif widget == "column":

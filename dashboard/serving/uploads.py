@@ -35,6 +35,13 @@ def begin() -> dict[str, Any]:
     return {"id": incoming.begin(_body(_FILES), visitor.owner()), "most": incoming.MOST_PIECE_BYTES}
 
 
+@uploads.post("/uploads/<upload_id>/files")
+def add_files(upload_id: str) -> dict[str, Any]:
+    """Take the names and sizes of more files for an upload, and return also the number of the first."""
+    first = incoming.add_files(upload_id, visitor.owner(), _body(_FILES))
+    return {"id": upload_id, "most": incoming.MOST_PIECE_BYTES, "first": first}
+
+
 @uploads.put("/uploads/<upload_id>/<int:number>/<int:offset>")
 def add_piece(upload_id: str, number: int, offset: int) -> dict[str, Any]:
     """Take a piece of a file."""
@@ -49,8 +56,14 @@ def add_piece(upload_id: str, number: int, offset: int) -> dict[str, Any]:
 @uploads.post("/uploads/<upload_id>/reading")
 def read(upload_id: str) -> dict[str, Any]:
     """Read the files with some options. Return the progress, after which the browser asks again, or the result."""
-    purpose = flask.request.args.get("for")
-    status = jobs().poll(read_for, [purpose, upload_id, visitor.owner(), _body(_OPTIONS)], upload_id, _WAIT_S)
+    given = flask.request.args
+    request = incoming.Request(
+        options=_body(_OPTIONS),
+        purpose=given.get("for"),
+        corrects=given.get("corrects"),
+        added_from=given.get("added_from", type=int),
+    )
+    status = jobs().poll(read_for, [upload_id, visitor.owner(), request.model_dump()], upload_id, _WAIT_S)
     if status.error:
         return {"refused": str(status.error)}
     if status.state != "done":
@@ -58,18 +71,31 @@ def read(upload_id: str) -> dict[str, Any]:
     outcome = incoming.Outcome.model_validate(status.result)
     if outcome.error or not outcome.dataset:
         return {"refused": outcome.error} if outcome.final and not outcome.dataset else {}
-    dataset = store.open_dataset(outcome.dataset)
+    return _use_of(outcome)
+
+
+@uploads.get("/datasets/<dataset_id>/reading")
+def reading(dataset_id: str) -> dict[str, Any]:
+    """Return how one of the visitor's datasets was read, so that the page can go on correcting it."""
+    outcome = incoming.reading_of(dataset_id, visitor.owner())
+    return {"id": outcome.upload, "options": outcome.options, "purpose": outcome.purpose or "", **_use_of(outcome)}
+
+
+def _use_of(outcome: incoming.Outcome) -> dict[str, Any]:
+    """Return a reading's dataset, with the parameter that it is for and what the study has to know of it."""
+    dataset = store.open_dataset(outcome.dataset or "")
     main = dataset.info.columns[0]
     is_load = main.quantity == "power" and (outcome.role or main.role) in ("load", "import")
     use = "use.load" if is_load else "data.dataset"
     if main.quantity == "price":
         use = f"use.{likely_side(dataset)}_prices"
-    return {"dataset": outcome.dataset, "as": use, "coarse": wants_seconds(dataset.record())}
+    coarse, has_site = wants_seconds(dataset.record()), dataset.info.site is not None
+    return {"dataset": outcome.dataset, "as": use, "coarse": coarse, "has_site": has_site}
 
 
 @uploads.post("/uploads/<upload_id>/discard")
 def discard(upload_id: str) -> dict[str, Any]:
-    """Stop any reading and remove the files. It is a POST because a closing page can send nothing else."""
+    """Stop any reading and remove the files that gave no dataset. A closing page can only POST."""
     jobs().cancel(upload_id)
     incoming.discard(upload_id, visitor.owner())
     return {}
@@ -77,9 +103,8 @@ def discard(upload_id: str) -> dict[str, Any]:
 
 @uploads.delete("/datasets/<dataset_id>")
 def delete_dataset(dataset_id: str) -> dict[str, Any]:
-    """Delete one of the visitor's datasets."""
-    store.delete_dataset(dataset_id, visitor.owner())
-    return {}
+    """Delete one of the visitor's datasets, or with `?earlier` only the readings before it."""
+    return {"deleted": store.delete_dataset(dataset_id, visitor.owner(), only_earlier="earlier" in flask.request.args)}
 
 
 @uploads.delete("/attachments/<attachment_id>")

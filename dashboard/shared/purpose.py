@@ -6,13 +6,12 @@ from typing import Any
 from engine.check.columns import columns_to_check
 from engine.reading import incoming
 
-_ROLES = {"export": "pv", "load": "load"}
+_OPTIONS = {"export": {"role": "pv"}, "load": {"role": "load"}, "prices": {"quantity": "price"}}
 
 
-def read_for(purpose: str | None, upload_id: str, owner: str, options: Mapping[str, str]) -> dict[str, Any]:
-    """Read an upload as its purpose asks, unless the options say otherwise. This runs as a job.
-
-    The page always names one, if only an empty one. A program that names none is warned where the page would ask.
-    """
-    choose = columns_to_check if purpose == "export" and options.get("role") != "load" else None
-    return incoming.read_upload(upload_id, owner, options, _ROLES.get(purpose or ""), choose, purpose is not None)
+def read_for(upload_id: str, owner: str, asked: Mapping[str, Any]) -> dict[str, Any]:
+    """Read an upload as its purpose asks, unless the options say otherwise. This runs as a job."""
+    request = incoming.Request.model_validate(asked)
+    is_checked = request.purpose == "export" and request.options.get("role") != "load"
+    usual = _OPTIONS.get(request.purpose or "", {})
+    return incoming.read_upload(upload_id, owner, request, usual, columns_to_check if is_checked else None)

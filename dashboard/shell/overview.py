@@ -13,6 +13,7 @@ from dashboard.shared import formats
 from dashboard.shared.origin import origin_of
 from dashboard.shared.page import ANSWER, Page
 from dashboard.shared.roof_prices import roof_prices
+from dashboard.shared.site_notice import site_notice
 from dashboard.shared.view import Link, Origin
 from dashboard.shell import place
 from dashboard.shell.start import preset_row
@@ -81,5 +82,5 @@ def _summary(query: str | None) -> list[Any] | None:
     fixed = study.plant.mounting == "fixed" and study.plant.tilt_deg is not None
     tilt = f", tilted {study.plant.tilt_deg:g}°" if fixed else ""
     plant = f"A plant of {formats.power(study.plant.rated_kw)} on {formats.sides(*study.plant.sides_m())}{tilt}."
-    line, warning = origin_line(Origin(text=f"{plant} {data.text}", synthetic=data.synthetic)), roof_prices(study)
-    return [line, draw_block(warning)] if warning else [line]
+    line = origin_line(Origin(text=f"{plant} {data.text}", synthetic=data.synthetic))
+    return [line, *(draw_block(warning) for warning in (site_notice(study), roof_prices(study)) if warning)]

@@ -10,6 +10,7 @@ import pandas as pd
 
 from dashboard.shared.page import ANSWER, COVER, Draft
 from dashboard.shared.rating import with_rating_first
+from dashboard.shared.site_notice import with_site_notice
 from dashboard.shared.view import View
 from dashboard.studies import page_at
 from engine.errors import InputError
@@ -96,6 +97,8 @@ def _built(path: str, part: str, study: Study, stage: int) -> str:
         view = _stages(path, part)[stage].build(study)
         if view and part in (ANSWER, COVER):
             view = with_rating_first(view, None if page_at(path).checks_rating else study)
+        if view and part in (ANSWER, COVER) and path != "/data":  # that page says more of it by itself
+            view = with_site_notice(view, study)
         return view.model_dump_json(fallback=_listed) if view else ""
 
     try:

@@ -8,12 +8,14 @@ from importlib.resources import files
 import numpy as np
 
 from engine.runtime.cache import cached
-from engine.series.record import CHUNK_SAMPLES, Record
-from engine.series.zones import offset_s, zone
+from engine.series.record import CHUNK_SAMPLES, FOREIGN_CLOCK_H, Record
+from engine.series.zones import offset_s, zone, zone_at
 from engine.units import NS_PER_DAY, SECONDS_PER_HOUR
 
 # Seasons nearer to the equator than this are too faint to be worth swapping.
 _TROPICS_DEG = 10
+# Beside a border, the next zone may be this far from the sun.
+_NEIGHBOUR_H = 1.5
 
 
 def written_offset_s(record: Record) -> int:
@@ -50,6 +52,23 @@ def hours_from_the_sun(pv: Record, clock: dt.tzinfo) -> float:
     solar_h = solar_offset_h(pv)
     clock_h = offset_s(clock, pv.dates[0], standard=True) / SECONDS_PER_HOUR
     return 0.0 if solar_h is None else abs((clock_h - solar_h + 12) % 24 - 12)
+
+
+def foreign_noon_h(pv: Record, site_tz: str) -> float | None:
+    """Return the hour of solar noon in a zone's standard time, if nobody at the PV site can live by that clock."""
+    solar_h = solar_offset_h(pv)
+    if solar_h is None or (pv.tz_assumed and pv.site is None):
+        return None
+    clock_s = offset_s(zone(site_tz), pv.dates[0], standard=True)
+    if pv.site is None:
+        furthest_h = FOREIGN_CLOCK_H
+    elif clock_s == offset_s(zone(zone_at(pv.site.latitude, pv.site.longitude)), pv.dates[0], standard=True):
+        return None
+    else:
+        furthest_h = _NEIGHBOUR_H
+    if hours_from_the_sun(pv, zone(site_tz)) <= furthest_h:
+        return None
+    return (12 + clock_s / SECONDS_PER_HOUR - solar_h) % 24
 
 
 def hemisphere(record: Record, tz: str | None = None) -> int:

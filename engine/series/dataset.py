@@ -40,6 +40,7 @@ class Column(BaseModel):
     north_m: float | None = None
     role: Literal["pv", "load", "import", "export"] | None = None
     from_zero: bool = False
+    currency: str = ""  # of prices, where the files state it: a sign or a code
 
 
 class Understood(BaseModel):

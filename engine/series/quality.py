@@ -17,6 +17,7 @@ _PROFILE_BINS = 96
 # Below this share of the brightest hour's power an hour is dark: standby, or a meter's offset. PV leaves three or more
 # hours dark, except in summer beyond this latitude.
 _DARK, _LIT_HOURS, _WHITE_NIGHTS_DEG = 0.03, 22, 60
+_BRIGHT = 0.6  # of the mean day's peak: the sun is up at those hours in every season
 _LISTED = 10
 _STUCK_SAMPLES = 6
 _MOST_MAP_COLUMNS = 750
@@ -34,7 +35,8 @@ class Quality(BaseModel):
     """A record's quality report. The last four counts are the reader's, and describe the rows of the files.
 
     `noon_h` is the middle of the daylight in the data and `peak_h` its brightest time, in hours of the day in UTC.
-    `never_dark` marks power that should follow the sun, but has no night.
+    `never_dark` marks power that should follow the sun, but has no night. With `daylight_covered` the gaps hold
+    little of the light; they are only `gaps_at_night` if, beside that, none touches the bright hours.
     """
 
     samples: int
@@ -50,6 +52,7 @@ class Quality(BaseModel):
     noon_h: float | None
     peak_h: float | None
     never_dark: bool = False
+    daylight_covered: bool = False
     duplicates: int = 0
     conflicts: int = 0
     missing_codes: int = 0
@@ -95,6 +98,7 @@ def assess(record: Record, role: str | None = None) -> Quality:
     stuck_s = SECONDS_PER_HOUR if sunlit else SECONDS_PER_DAY
     gaps, stuck = _Runs(1), _Runs(max(_STUCK_SAMPLES, math.ceil(stuck_s / record.step_s)) - 1)
     profile = np.zeros((2, _PROFILE_BINS))
+    in_a_gap = np.zeros(_PROFILE_BINS, bool)
     daily_peaks, previous = [], np.nan
     stride = max(round(10 / record.step_s), 1)
     total, samples = 0.0, 0
@@ -107,6 +111,8 @@ def assess(record: Record, role: str | None = None) -> Quality:
         total += float(values.sum(where=~missing))
         daily_peaks.append(np.fmax.reduceat(values, np.minimum(chunk.edges[:-1], len(values) - 1)))
         gaps.add(missing, chunk.offset, values)
+        if missing.any():
+            in_a_gap |= _times_of_day(record, chunk.offset, missing)
         # Zero is night, and a small constant is standby or a sensor's offset at night.
         floor = 0.02 * np.fmax.reduce(daily_peaks[-1], initial=0)
         stuck.add(np.append(values[0] == previous, values[1:] == values[:-1]) & (values > floor), chunk.offset, values)
@@ -119,12 +125,14 @@ def assess(record: Record, role: str | None = None) -> Quality:
     # An inverter that clips holds its highest value for hours, and is not stuck.
     held = [run for run in stuck.longest if record.quantity != "power" or run[2] < 0.98 * peaks.max()]
     noon_h, peak_h = _daylight(*profile) if sunlit else (None, None)
+    covered = noon_h is not None and _covers_daylight(profile, len(record.dates), record.step_s * stride)
+    means = profile[0] / np.maximum(profile[1], 1)
     per_kilo = 1 if record.quantity == "power" else 1000
     return Quality(
         samples=samples,
         coverage=samples / record.length,
-        gaps_at_night=noon_h is not None
-        and _covers_daylight(profile[0], profile[1], len(record.dates), record.step_s * stride),
+        gaps_at_night=covered and not in_a_gap[means > _BRIGHT * means.max()].any(),
+        daylight_covered=covered,
         total_kwh=None if record.quantity in SIGNED else total * record.step_s / SECONDS_PER_HOUR / per_kilo,
         peak=float(peaks.max()),
         usual_peak=float(np.quantile(peaks, 0.9, method="lower")),
@@ -144,6 +152,19 @@ def _by_time_of_day(record: Record, chunk: Chunk, stride: int) -> Floats:
     middles = record.start_ns + (chunk.offset + taken) * record.step_ns + record.step_ns // 2
     bins = middles % NS_PER_DAY // (NS_PER_DAY // _PROFILE_BINS)
     return np.array([np.bincount(bins, chunk.values[taken], _PROFILE_BINS), np.bincount(bins, minlength=_PROFILE_BINS)])
+
+
+def _times_of_day(record: Record, offset: int, chosen: np.ndarray) -> np.ndarray:
+    """Return which quarters of an hour of the day in UTC the runs of chosen samples reach into."""
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)) + offset
+    middle_ns, quarter_ns = record.start_ns + record.step_ns // 2, NS_PER_DAY // _PROFILE_BINS
+    first = (middle_ns + edges[::2] * record.step_ns) // quarter_ns
+    last = (middle_ns + (edges[1::2] - 1) * record.step_ns) // quarter_ns
+    starts = first % _PROFILE_BINS
+    ends = starts + np.minimum(last - first + 1, _PROFILE_BINS)
+    # Over two days, since a run may pass midnight.
+    changes = np.bincount(starts, minlength=2 * _PROFILE_BINS) - np.bincount(ends, minlength=2 * _PROFILE_BINS)
+    return np.cumsum(changes).reshape(2, -1).any(axis=0)
 
 
 def _stretch(record: Record, length: int, start: int, value: float) -> Stretch:
@@ -178,8 +199,9 @@ def is_never_dark(record: Record, profile: Floats) -> bool:
     return bool(np.count_nonzero(means > _DARK * means.max()) >= _LIT_HOURS)
 
 
-def _covers_daylight(sums: Floats, counts: Floats, days: int, step_s: float) -> bool:
+def _covers_daylight(profile: Floats, days: int, step_s: float) -> bool:
     """Return whether nearly all samples are there at the times of day that have light."""
+    sums, counts = profile
     full = days * max(SECONDS_PER_DAY / _PROFILE_BINS / step_s, 1)
     return bool(sums.sum() >= 0.95 * full * (sums / np.maximum(counts, 1)).sum())
 
@@ -232,7 +254,7 @@ def quality_notes(record: Record, quality: Quality) -> tuple[list[str], list[str
     if quality.gaps:
         gap, missing = quality.longest_gaps[0], record.length - quality.samples
         which = "1 gap," if quality.gaps == 1 else f"{quality.gaps:,} gaps, the longest"
-        (warnings if quality.coverage < 0.9 and not quality.gaps_at_night else remarks).append(
+        (warnings if quality.coverage < 0.9 and not quality.daylight_covered else remarks).append(
             f"The record has {which} of {duration_text(gap.duration_s)} from {gap.start}: {missing:,} of "
             f"{record.length:,} samples are missing. A gap is not zero: no energy and no ramp is counted in it."
         )

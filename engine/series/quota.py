@@ -4,7 +4,7 @@ from engine.runtime import settings
 from engine.runtime.disk import NoRoom
 from engine.runtime.storage import place
 
-# Files on their way in count too.
+# Files count too, on their way in and while they are kept for corrections.
 COUNTED = ("datasets", "attachments", "uploads")
 
 

@@ -56,9 +56,10 @@ def clear_expired() -> None:
             if idle_s > (unused_s if description in names else LEFTOVERS_S) and store.is_id(stored_id):
                 store.remove(kind, stored_id)
                 _log.info("Removed one of the %s, unused for %.1f days.", kind, idle_s / _DAY_S)
+    needed = store.uploads_behind(set(_folders(place(), "datasets")))
     for where, kind in ((place(), "uploads"), (Folder(settings.home()), "scratch")):
         for name, (idle_s, _) in _folders(where, kind).items():
-            if idle_s > LEFTOVERS_S:
+            if idle_s > LEFTOVERS_S and name not in needed:
                 where.remove(f"{kind}/{name}")
 
 

@@ -5,6 +5,9 @@ Whoever knows an id may read what it names. Only the owner, a token that the bro
     datasets/ID/      a `Dataset`, with `owner` (the token's digest) and `used` (written when it is opened)
     attachments/ID/   `attachment.json`, `content` and `used`
     owners/DIGEST/ID  an empty file, by which a browser's datasets are listed
+    owners/DIGEST/ID.UPLOAD.N   an empty file: the dataset is the Nth reading of the files in uploads/UPLOAD
+
+A correction adds a reading and changes none, so every link keeps what it opened. Only the latest one is listed.
 """
 
 import errno
@@ -15,7 +18,7 @@ import secrets
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +40,7 @@ MOST_ATTACHMENT_BYTES = 20 * 2**20
 DESCRIPTIONS = {"datasets": INFO_FILE, "attachments": "attachment.json"}
 USE_NOTED_EVERY_S = SECONDS_PER_HOUR
 _ID = re.compile(r"[0-9a-f]{32}")
+_READING = re.compile(rf"(?P<dataset>{_ID.pattern})\.(?P<upload>{_ID.pattern})\.(?P<number>\d+)")
 _UPLOAD_AGAIN = Remedy("Upload it again", {}, path="/data")
 _DAMAGED = "Damaged: it cannot be read. Delete it, and upload the files again."
 _use_noted: dict[str, float] = {}
@@ -95,21 +99,43 @@ def scratch_folder() -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def add_dataset(dataset: Dataset, owner: str) -> str:
-    """Move a dataset that was built in a scratch folder into the store, and return its id."""
+def add_dataset(dataset: Dataset, owner: str, upload_id: str | None = None) -> str:
+    """Move a dataset that was built in a scratch folder into the store, and return its id.
+
+    With an `upload_id` it is the latest reading of that upload, whose files then stay for as long as any reading does.
+    """
     dataset.write_info()
     (dataset.folder / "owner").write_text(owner_digest(owner))
-    dataset_id = secrets.token_hex(16)
-    listed = f"owners/{owner_digest(owner)}/{dataset_id}"
-    # Listed first: an entry without a dataset is passed over, but a dataset without one could never be deleted.
-    place().write(listed, b"")
+    dataset_id, folder = secrets.token_hex(16), f"owners/{owner_digest(owner)}"
+    entries = [f"{folder}/{dataset_id}"]
+    if upload_id:
+        numbers = [int(each["number"]) for each in _readings(place().files(folder)) if each["upload"] == upload_id]
+        entries.append(f"{folder}/{dataset_id}.{upload_id}.{max(numbers, default=0) + 1}")
     try:
+        # Listed first: an entry without a dataset is passed over, but a dataset without one could never be deleted.
+        for entry in entries:
+            place().write(entry, b"")
         _add("datasets", dataset_id, dataset.folder)
     except Exception:
         with suppress(InputError):
-            place().remove(listed)
+            for entry in entries:
+                place().remove(entry)
         raise
     return dataset_id
+
+
+def readings_of(owner: str) -> dict[str, list[str]]:
+    """Return the datasets that were read from each of an owner's uploads, the latest first."""
+    found: dict[str, list[str]] = {}
+    for each in _readings(place().files(f"owners/{owner_digest(owner)}")):
+        found.setdefault(each["upload"], []).append(each["dataset"])
+    return found
+
+
+def uploads_behind(dataset_ids: set[str]) -> set[str]:
+    """Return the uploads that some datasets were read from, whoever owns them."""
+    names = (path.rpartition("/")[2] for path in place().files("owners"))
+    return {each["upload"] for each in _readings(names) if each["dataset"] in dataset_ids}
 
 
 def open_dataset(dataset_id: str) -> Dataset:
@@ -154,16 +180,21 @@ def inventory_of(owner: str) -> dict[str, Dataset | Unreadable]:
 
 def rename_dataset(dataset_id: str, owner: str, name: str) -> None:
     """Give one of the owner's datasets another name."""
-    _require_owner(dataset_id, owner)
+    require_owner(dataset_id, owner)
     info = _dataset(dataset_id, fresh=True).info.model_copy(update={"name": name})
     place().write(f"datasets/{dataset_id}/{INFO_FILE}", info.model_dump_json().encode())
 
 
-def delete_dataset(dataset_id: str, owner: str) -> None:
-    """Delete one of the owner's datasets."""
-    _require_owner(dataset_id, owner)
-    remove("datasets", dataset_id)
-    place().remove(f"owners/{owner_digest(owner)}/{dataset_id}")
+def delete_dataset(dataset_id: str, owner: str, *, only_earlier: bool = False) -> list[str]:
+    """Delete one of the owner's datasets with all readings of its files, or only those before it. Return their ids."""
+    require_owner(dataset_id, owner)
+    ids = next((ids for ids in readings_of(owner).values() if dataset_id in ids), [dataset_id])
+    if only_earlier:
+        ids = ids[ids.index(dataset_id) + 1 :]
+    for each in reversed(ids):
+        remove("datasets", each)
+        _unlist(each, owner_digest(owner))
+    return ids
 
 
 def delete_damaged_attachment(attachment_id: str) -> None:
@@ -183,7 +214,22 @@ def remove(kind: str, stored_id: str) -> None:
         digest = _read(kind, stored_id, "owner")
     place().remove(f"{kind}/{stored_id}", first=DESCRIPTIONS[kind])
     if digest.isalnum():
-        place().remove(f"owners/{digest.decode()}/{stored_id}")
+        _unlist(stored_id, digest.decode())
+
+
+def _unlist(dataset_id: str, digest: str) -> None:
+    """Take a dataset off its owner's list. The files that it was read from go with their last reading."""
+    readings = _readings(place().files(f"owners/{digest}"))
+    for own in (each for each in readings if each["dataset"] == dataset_id):
+        if not any(each["upload"] == own["upload"] for each in readings if each is not own):
+            place().remove(f"uploads/{own['upload']}", first="upload.json")
+        place().remove(f"owners/{digest}/{own[0]}")
+    place().remove(f"owners/{digest}/{dataset_id}")
+
+
+def _readings(names: Iterable[str]) -> list[re.Match[str]]:
+    """Return those of the entries in an owner's list that mark a reading, the latest first."""
+    return sorted(filter(None, map(_READING.fullmatch, names)), key=lambda each: -int(each["number"]))
 
 
 def add_attachment(attachment: Attachment) -> str:
@@ -212,21 +258,27 @@ def open_attachment(attachment_id: str) -> Attachment:
 
 
 def _add(kind: str, stored_id: str, folder: Path) -> None:
-    # The files that it was read from are about to go, so they do not count against it.
+    # The files that it was read from go if there is no room for both, so they do not count against it.
     quota.require_room(sum(file.stat().st_size for file in folder.iterdir()), *DESCRIPTIONS)
     place().add_folder(folder, f"{kind}/{stored_id}", last=DESCRIPTIONS[kind])
 
 
 def _listed(owner: str) -> Iterator[tuple[str, Dataset | Unreadable]]:
     listed = place().files(f"owners/{owner_digest(owner)}")
-    for dataset_id in sorted(listed, key=lambda name: -listed[name].written):
-        try:
-            yield dataset_id, _dataset(dataset_id, fresh=True)
-        except (DataDamaged, _Newer) as error:
-            name = f"Upload of {time.strftime('%Y-%m-%d %H:%M', time.gmtime(listed[dataset_id].written))} UTC"
-            yield dataset_id, Unreadable(name, _DAMAGED if isinstance(error, DataDamaged) else str(error))
-        except DataGone:
-            continue
+    groups = {name: [name] for name in listed if is_id(name)}
+    for each in _readings(listed):
+        if groups.pop(each["dataset"], None):
+            groups.setdefault(each["upload"], []).append(each["dataset"])
+    for ids in sorted(groups.values(), key=lambda ids: -listed[ids[0]].written):
+        for dataset_id in ids:
+            try:
+                yield dataset_id, _dataset(dataset_id, fresh=True)
+            except (DataDamaged, _Newer) as error:
+                name = f"Upload of {time.strftime('%Y-%m-%d %H:%M', time.gmtime(listed[dataset_id].written))} UTC"
+                yield dataset_id, Unreadable(name, _DAMAGED if isinstance(error, DataDamaged) else str(error))
+            except DataGone:
+                continue
+            break
 
 
 def _dataset(dataset_id: str, *, fresh: bool = False) -> Dataset:
@@ -292,9 +344,10 @@ def _note_use(folder: str) -> None:
             place().write(f"{folder}/used", b"")
 
 
-def _require_owner(dataset_id: str, owner: str) -> None:
+def require_owner(dataset_id: str, owner: str) -> None:
+    """Refuse anyone but a dataset's owner."""
     if not owns(dataset_id, owner):
-        raise InputError("Only the browser that uploaded a dataset can rename or delete it.")
+        raise InputError("Only the browser that uploaded a dataset can correct, rename or delete it.")
 
 
 def owner_digest(owner: str) -> str:

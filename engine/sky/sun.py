@@ -22,6 +22,7 @@ _ALMANAC_DAYS = 512
 # Longer intervals are averaged over points at most this far apart.
 _POINT_SPACING_S = 300
 _POINTS_AT_ONCE = 50_000
+_DAYS_LOOKED_AT = 36
 WRONG_SITE = "The data has light while the sun is down at this site: check latitude, longitude and time zone."
 
 
@@ -164,12 +165,12 @@ def shines_at_night(record: Record) -> bool:
     # Twilight, and as far as the sun can sink in half an interval.
     dark_deg = -4 - 7.5 * record.step_s / SECONDS_PER_HOUR
     pieces = []
-    for chunk in record.chunks():
-        times = (
-            middles_s(record, chunk.offset, chunk.offset + 1) + np.arange(0, chunk.values.size, every) * record.step_s
-        )
+    edges = record.day_edges
+    days = np.unique(np.linspace(0, edges.size - 2, _DAYS_LOOKED_AT).round().astype(int))
+    for lo, hi in zip(edges[days].tolist(), edges[days + 1].tolist(), strict=True):
+        times = middles_s(record, lo, lo + 1) + np.arange(0, hi - lo, every) * record.step_s
         if times.size:
-            pieces.append([np.fmax(chunk.values[::every], 0), Sky(site, times).elevation_deg < dark_deg])
+            pieces.append([np.fmax(record.read(lo, hi)[::every], 0), Sky(site, times).elevation_deg < dark_deg])
     light, dark = np.hstack(pieces)
     # A sensor's offset is no light.
     return bool(np.sum(light * dark * (light > 0.02 * light.max())) > 0.01 * light.sum())

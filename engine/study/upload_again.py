@@ -1,4 +1,4 @@
-"""Putting a new upload in the place of data that is gone, with as many of the study's settings as still fit."""
+"""Putting a new upload in the place of data that is gone or corrected, keeping the settings that still fit."""
 
 import datetime as dt
 
@@ -31,6 +31,24 @@ def changes_for_upload(study: Study, dataset_id: str, usual: str, asked: str = "
         if name != PINNED and (column := study.column_parameter(name)):
             changes[column] = _column(dataset, restored[column], is_load=name == _LOAD)
     return changes | (_period(study, dataset) if _DATA in changes else {})
+
+
+def changes_for_correction(study: Study, earlier_id: str, dataset_id: str, usual: str) -> dict[str, str | None]:
+    """Return the changes by which a new reading replaces an earlier one. A pinned study keeps what it had."""
+    earlier, dataset = store.open_dataset(earlier_id), store.open_dataset(dataset_id)
+    names = [column.name for column in dataset.info.columns]
+    main_changed = earlier.info.columns[0].name != names[0]
+    changes: dict[str, str | None] = {}
+    for each in references(study):
+        if each.id == earlier_id and each.parameter != PINNED:
+            changes[each.parameter] = dataset_id
+            if column := study.column_parameter(each.parameter):
+                chosen = study.values()[column]
+                is_overruled = main_changed and each.parameter == usual
+                changes[column] = chosen if chosen in names and not is_overruled else None
+    if _DATA in changes:
+        changes |= _period(study, dataset)
+    return changes
 
 
 def _column(dataset: Dataset, chosen: str | None, *, is_load: bool) -> str | None:

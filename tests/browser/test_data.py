@@ -5,6 +5,7 @@ import time
 from playwright.sync_api import expect
 
 from benchmarks.reading import write_seconds
+from tests.browser.test_damage import without_failed_requests
 from tests.browser.uploading import answer, correct, in_address, reading, understood, upload
 from tests.engine.reading.test_columns import LOAD, PV, csv
 
@@ -99,6 +100,44 @@ def test_datasets_are_private_and_can_be_renamed_and_deleted(new_planner, tmp_pa
     owner.changing(owner.page.get_by_role("button", name="Delete").click)
     expect(owner.page.locator(".datasets")).to_contain_text("None yet")
     assert "the example" in owner.sentence and "no longer on this server" in visitor.open(link).text
+    assert "the example" in visitor.follow("Go on with the example").sentence
+
+
+def test_a_stored_dataset_is_corrected_and_back_shows_what_it_showed(new_planner, tmp_path):
+    planner = new_planner(fresh=True)
+    page, path = planner.page, tmp_path / "roof.csv"
+    path.write_text("time,PV (kW)\n" + "".join(f"2024-06-2{d} {h}:00,{d}\n" for d in (1, 2) for h in (11, 12)))
+    dataset = upload(planner, path)
+    planner.open(f"/data?data.dataset={dataset}&data.start=2024-06-22&plant.latitude=48&plant.longitude=11")
+    assert "4.00 kWh in all" in planner.sentence
+    page.get_by_role("button", name="Correct how roof is read").click()
+    expect(page.locator('[data-reading="unit"] input').first).to_have_value("kW")
+
+    planner.context.set_offline(True)
+    page.locator('[data-reading="unit"] input').first.click()
+    page.get_by_role("option", name="MW", exact=True).click()
+    expect(page.locator(".unreached")).to_contain_text("The correction has not been made")
+    planner.context.set_offline(False)
+    without_failed_requests(planner)
+    reading(planner, page.get_by_role("button", name="Try again").click)
+    assert "4.00 MWh in all" in planner.sentence and in_address(planner, "plant.latitude") == "48"
+    expect(page.locator(".datasets li")).to_contain_text("1 earlier reading")
+
+    assert "4.00 kWh in all" in planner.changing(page.go_back).sentence
+    expect(page.locator(".understood")).to_have_count(0)
+    expect(planner.field("data.dataset").locator("input").first).to_have_value("roof (earlier reading)")
+
+
+def test_a_site_leaves_with_its_dataset_and_comes_back_with_it(planner, tmp_path):
+    for name in ("north", "south"):
+        (tmp_path / f"{name}.csv").write_text("time,PV (kW)\n2024-06-20 10:00,1\n2024-06-20 11:00,3\n")
+    planner.open("/data?plant.latitude=48&plant.longitude=11")
+    assert "The site does not fit the data" in planner.text
+    upload(planner, tmp_path / "north.csv")
+    assert "48.00° N, 11.00° E" in planner.text
+    upload(planner, tmp_path / "south.csv")
+    assert "no site yet" in planner.text and not in_address(planner, "plant.longitude")
+    assert "48.00° N, 11.00° E" in planner.set("data.dataset", "north").text
 
 
 def test_a_large_file_goes_up_in_pieces_and_a_cancelled_one_leaves_nothing(new_planner, tmp_path, home):

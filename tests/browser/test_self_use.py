@@ -115,7 +115,9 @@ def test_uploaded_prices_become_the_tariff_and_an_export_limit_has_its_cost(plan
     )
     planner.open(f"{WEEK}&use.profile=steady&use.yearly_kwh=8760&use.export_limit_kw=0&use.limited=false")
     assert planner.field("use.import_surcharge").get_attribute("hidden") is not None
-    assert upload(planner, tmp_path / "spot.csv", answers=["Price of energy"]) is None
+    planner.field("use.import_prices").evaluate("field => field.closest('details')?.setAttribute('open', '')")
+    assert upload(planner.follow("Upload prices"), tmp_path / "spot.csv") is None
+    assert "These prices are in use for import" in planner.text
     planner.follow("Self-consumption").set("use.import_surcharge", 0.1)
     (thrown,) = planner.table("curtailment")
     assert number(thrown["Cost ($/year)"]) == pytest.approx(50 * number(thrown["Thrown away (MWh/year)"]), rel=0.01)

@@ -101,7 +101,8 @@ def test_a_full_disk_refuses_clearly_and_loses_nothing(tmp_path):
 
         (inside / "filler").unlink()
         assert [path.name for path in (inside / "datasets").iterdir()] == [stored]
-        assert not [path for kind in ("uploads", "scratch") for path in (inside / kind).iterdir()]
+        (kept,) = [path for kind in ("uploads", "scratch") for path in (inside / kind).iterdir()]
+        assert (kept / "0" / "0").read_bytes() == power_csv(3000)
         assert "dataset" in planner.upload("roof.csv", power_csv(3000, seed=1))
 
 

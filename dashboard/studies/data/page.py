@@ -14,6 +14,7 @@ PAGE = Page(
         plant_inputs(*_OPEN),
         data_inputs(*_OPEN),
         Inputs("Load", ["use.load", "use.load_column"]),
+        Inputs("Prices", [f"use.{side}_prices{part}" for side in ("import", "export") for part in ("", "_column")]),
     ],
     answer=report.answer,
     checks_rating=True,

@@ -2,8 +2,9 @@
 
 from dashboard.shared import formats
 from dashboard.shared.coarse import coarse_notice, generated_notice
-from dashboard.shared.load_offer import load_offer
+from dashboard.shared.load_offer import load_offer, pv_offer
 from dashboard.shared.origin import origin_of
+from dashboard.shared.site_notice import CLEAR_SITE, site_notice
 from dashboard.shared.view import (
     Block,
     Cell,
@@ -20,13 +21,14 @@ from dashboard.shared.view import (
     View,
 )
 from dashboard.studies.data.figures import day_heat_map
+from dashboard.studies.data.prices import price_datasets, price_notices
 from dashboard.studies.data.subjects import Subject, chosen_part, subjects
-from dashboard.studies.data.wording import column_kind, labelled_notes, period_words
+from dashboard.studies.data.wording import column_kind, labelled_notes, period_words, total_words
 from engine.errors import InputError
 from engine.plant.power import fits_rating, plant_power
 from engine.reading.notes import listed
 from engine.series.dataset import Column
-from engine.series.quality import SUN_WARNING, Stretch, assess, day_map
+from engine.series.quality import SUN_WARNING, Quality, Stretch, assess, day_map
 from engine.series.record import UNITS, Record
 from engine.sky.example import EXAMPLE_PLACE
 from engine.sky.synthetic import can_generate
@@ -40,7 +42,16 @@ _SHOWN_WARNINGS = 4
 def answer(study: Study) -> View:
     """Return what the study's data is, what to look at in it, and where to go next."""
     shown = subjects(study)
-    return _view(shown, [block for subject in shown for block in _summary(subject, study)])
+    summaries = [block for subject in shown for block in _summary(subject, study)]
+    return _view(shown, [*filter(None, [_site_notice(study, shown)]), *price_notices(study), *summaries])
+
+
+def _site_notice(study: Study, shown: list[Subject]) -> Notice | None:
+    """Return the warning that the other pages give, unless one on the clock below says more."""
+    if any(text.startswith(SUN_WARNING) for subject in shown for text in subject.warnings):
+        return None
+    notice = site_notice(study)
+    return notice and notice.model_copy(update={"links": [link for link in notice.links if link.changes]})
 
 
 def _view(shown: list[Subject], blocks: list[Block]) -> View:
@@ -65,13 +76,15 @@ def _summary(subject: Subject, study: Study) -> list[Block]:
         used, total_kwh = chosen_part(subject, study)
     except InputError as error:
         used, total_kwh, problems = record, quality.total_kwh, [Notice(text=str(error), level="warning")]
-    total = _total(record, total_kwh)
+    total = total_words(record, total_kwh)
     text += f": {column_kind(column).lower()} every {step}, {period_words(used)}{f', {total} in all' * bool(total)}."
     if used.length < record.length:
         text += f" The figures below are of all the data, {period_words(record)}."
     blocks: list[Block] = [Sentence(text=text, strong=[name, step, total]), *problems]
     blocks += [Row(blocks=[*_next_steps(subject, study)]), _numbers(subject)]
-    blocks += [Notice(text=warning, level="warning") for warning in subject.warnings[:_SHOWN_WARNINGS]]
+    for warning in subject.warnings[:_SHOWN_WARNINGS]:
+        doubts_site = warning.startswith(SUN_WARNING) and study.plant.latitude is not None
+        blocks.append(Notice(text=warning, level="warning", links=[CLEAR_SITE] if doubts_site else []))
     rated_kw = study.plant.rated_kw
     if record.quantity == "power" and not subject.is_load and not fits_rating(quality.peak, rated_kw):
         text = f"The data peaks at {formats.power(quality.peak)}, but the plant is rated {formats.power(rated_kw)}."
@@ -93,11 +106,12 @@ def _next_steps(subject: Subject, study: Study) -> list[Link]:
     if subject.info is None:
         return [use]
     if subject.is_load:
+        offers = [*filter(None, [pv_offer(study, subject.info.columns)]), use]
         export = next((each.name for each in subject.info.columns if each.role == "export"), None)
         if export is None or subject.dataset == study.data.dataset:
-            return [use]
+            return offers
         changes: dict[str, str | None] = {"data.dataset": subject.dataset, "data.column": export}
-        return [use, Link(label=f"Check {export[:40]} as a plant's export", path="/check", changes=changes)]
+        return [*offers, Link(label=f"Check {export[:40]} as a plant's export", path="/check", changes=changes)]
     links = [Link(label="Size a battery", path="/sizing"), Link(label="Classify the days", path="/days"), use]
     if sum(column.east_m is not None for column in subject.info.columns) >= 3:
         links.insert(2, Link(label="Find the worst-case ramp", path="/worst-case"))
@@ -106,23 +120,21 @@ def _next_steps(subject: Subject, study: Study) -> list[Link]:
     return [*links, *filter(None, [load_offer(study, subject.info.columns)])]
 
 
-def _total(record: Record, kwh: float | None) -> str:
-    if kwh is None:
-        return ""
-    return formats.energy(kwh) if record.quantity == "power" else f"{formats.number(kwh)} kWh/m²"
-
-
 def _level(record: Record, value: float) -> str:
     return formats.power(value) if record.quantity == "power" else f"{formats.number(value)} {UNITS[record.quantity]}"
 
 
+def _gap_words(quality: Quality) -> str:
+    if not quality.gaps:
+        return "no gaps"
+    count, longest = formats.plural(quality.gaps, "gap"), formats.duration(quality.longest_gaps[0].duration_s)
+    if quality.gaps_at_night:
+        return f"{count}, at night"
+    return f"{count} of {longest}" if quality.gaps == 1 else f"{count}, the longest {longest}"
+
+
 def _numbers(subject: Subject) -> KeyNumbers:
     record, quality, info = subject.record, subject.quality, subject.info
-    gaps = (
-        formats.plural(quality.gaps, "gap") + (", at night" if quality.gaps_at_night else "")
-        if quality.gaps
-        else "no gaps"
-    )
     site = record.site
     place = (
         f"{abs(site.latitude):.2f}° {'NS'[site.latitude < 0]}, {abs(site.longitude):.2f}° {'EW'[site.longitude < 0]}"
@@ -134,13 +146,13 @@ def _numbers(subject: Subject) -> KeyNumbers:
         items=[
             KeyNumber(
                 label="Total",
-                value=_total(record, quality.total_kwh) or "None",
+                value=total_words(record, quality.total_kwh) or "None",
                 note=formats.plural(len(record.dates), "day"),
             ),
             KeyNumber(
                 label="Peak", value=_level(record, quality.peak), note=f"{formats.count(quality.samples)} samples"
             ),
-            KeyNumber(label="Coverage", value=formats.percent(100 * quality.coverage), note=gaps),
+            KeyNumber(label="Coverage", value=formats.percent(100 * quality.coverage), note=_gap_words(quality)),
             KeyNumber(
                 label="Time zone",
                 value="Not given" if record.tz_assumed else str(record.local_zone),
@@ -207,13 +219,13 @@ def notes(study: Study) -> View:
     """Return every warning, repair and assumption of the reader."""
     blocks: list[Block] = []
     found = [subject for subject in subjects(study) if subject.info]
-    for subject in found:
-        assert subject.info is not None
-        info = subject.info
+    infos = {"load-notes" if subject.is_load else "notes": subject.info for subject in found if subject.info}
+    infos |= {f"{name.partition('.')[2]}-notes": each.info for name, each in price_datasets(study).items()}
+    for table_id, info in infos.items():
         rows: list[list[Cell]] = [[kind, note] for kind, note in labelled_notes(info)]
         blocks.append(
             Table(
-                id="load-notes" if subject.is_load else "notes",
+                id=table_id,
                 title=f"Reading {info.columns[0].name}",
                 note=f"From {listed(info.files)}." if info.files else "",
                 columns=[TableColumn(label="Kind"), TableColumn(label="What")],

@@ -14,7 +14,7 @@ from dashboard.components.slot import OPEN_TAB, slot
 from dashboard.serving import visitor
 from dashboard.serving.form_state import form_state
 from dashboard.shared.page import ANSWER
-from dashboard.studies.data.datasets import LONGEST_NAME, dataset_list
+from dashboard.studies.data.datasets import LONGEST_NAME, correction_buttons, dataset_list
 from dashboard.studies.data.page import PAGE
 from dashboard.studies.data.understood import question, understood
 from engine.errors import InputError
@@ -23,9 +23,10 @@ from engine.series import store
 
 # By the address's `for`: see `dashboard.shared.purpose`.
 _INVITATIONS = {
-    "": "Drop irradiance, PV power or load files here",
+    "": "Drop irradiance, PV power, load or price files here",
     "export": "Drop the plant's measured export here",
     "load": "Drop the meter readings of the load here",
+    "prices": "Drop the energy prices here",
 }
 
 
@@ -35,6 +36,7 @@ def layout(query: Mapping[str, Any]) -> html.Div:
     results = [
         top,
         slot(PAGE.path, ANSWER),
+        html.Div(id="corrections", className="links"),
         html.Div(id="understood"),
         page_tabs(PAGE, query),
         slot(PAGE.path, OPEN_TAB),
@@ -73,7 +75,8 @@ def register(app: dash.Dash) -> None:
     )
     app.clientside_callback(ClientsideFunction("sunramp", "corrected"), Input(controls, "value"), **later)
     app.callback(Output("upload-notice", "children"), Output("understood", "children"), upload)(_show_upload)
-    app.callback(Output("datasets", "children"), Input("address", "data"), upload)(_list_datasets)
+    lists = (Output("datasets", "children"), Output("corrections", "children"))
+    app.callback(*lists, Input("address", "data"), upload)(_list_datasets)
     app.callback(Output(name, "error"), Input(name, "value"), State(name, "id"), State("address", "data"), **later)(
         _rename
     )
@@ -88,7 +91,11 @@ def _upload_parts(shown: dict[str, Any]) -> tuple[Any, Any]:
     if "refused" in shown:
         return draw_error(InputError(str(shown["refused"]))), None
     try:
-        outcome = incoming.outcome_of(str(shown["id"]), visitor.owner()) if "id" in shown else None
+        outcome = None
+        if "dataset" in shown:
+            outcome = incoming.reading_of(str(shown["dataset"]), visitor.owner())
+        elif "id" in shown:
+            outcome = incoming.outcome_of(str(shown["id"]), visitor.owner())
         if outcome is None:
             return None, None
         if outcome.error:
@@ -96,14 +103,18 @@ def _upload_parts(shown: dict[str, Any]) -> tuple[Any, Any]:
         return None, understood(outcome, store.open_dataset(outcome.dataset or "").info, shown["turn"])
     except store.DataGone:
         return None, None
+    except InputError as error:
+        return draw_error(error), None
 
 
-def _list_datasets(query: str | None, _: Any) -> list[Any]:
+def _list_datasets(query: str | None, _: Any) -> tuple[list[Any], list[Any]]:
     try:
         datasets = store.inventory_of(visitor.owner())
+        readings = store.readings_of(visitor.owner()).values()
     except InputError as error:
-        return [draw_error(error)]
-    return dataset_list(datasets, dict(parse_qsl((query or "").removeprefix("?"))))
+        return [draw_error(error)], []
+    values = dict(parse_qsl((query or "").removeprefix("?")))
+    return dataset_list(datasets, readings, values), correction_buttons(datasets, readings, values)
 
 
 def _rename(text: str | None, control: dict[str, str], query: str | None) -> str | None:
@@ -111,6 +122,10 @@ def _rename(text: str | None, control: dict[str, str], query: str | None) -> str
     if not name:
         return "A dataset needs a name."
     try:
+        others = store.datasets_of(visitor.owner())
+        own = others.pop(control["dataset"], None)
+        if own and name != own.info.name and any(each.info.name == name for each in others.values()):
+            return "Another dataset has this name."
         store.rename_dataset(control["dataset"], visitor.owner(), name)
     except InputError as error:
         return str(error)

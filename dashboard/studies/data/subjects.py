@@ -5,30 +5,36 @@ from dataclasses import dataclass
 from engine.errors import InputError
 from engine.runtime.cache import cached
 from engine.series import store
-from engine.series.dataset import DatasetInfo
-from engine.series.quality import NIGHT_WARNING, SUN_WARNING, Quality, assess, quality_notes
+from engine.series.dataset import Dataset, DatasetInfo
+from engine.series.quality import SUN_WARNING, Quality, assess, quality_notes
 from engine.series.record import Record
 from engine.sky.example import example_hours
 from engine.sky.timing import clock_warning
 from engine.study.data_choice import EXAMPLE
 from engine.study.inputs import site_of, study_source
 from engine.study.model import Study
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR
 
 _assess = cached(assess)
+_ROW_COUNTS = ("duplicates", "conflicts", "missing_codes", "impossible")
+# How the reader's notes start that a site makes out of date.
+_ZONE_NOTES = ("The stamps name no time zone", "The stamps change with daylight saving")
 
 
 @dataclass(frozen=True)
 class Subject:
-    """A whole column with its quality. The example has no `info`."""
+    """A whole column with its quality. Its `info` has the notes that hold in this study; the example has none."""
 
     dataset: str
     info: DatasetInfo | None
     record: Record
     quality: Quality
-    warnings: list[str]
     is_load: bool = False
     is_main: bool = True
+
+    @property
+    def warnings(self) -> list[str]:
+        """Return what to look at in the data."""
+        return self.info.warnings if self.info else []
 
 
 def subjects(study: Study) -> list[Subject]:
@@ -49,7 +55,7 @@ def chosen_part(subject: Subject, study: Study) -> tuple[Record, float | None]:
 
 def _subject(study: Study, dataset_id: str, column: str | None, field: str) -> Subject:
     if dataset_id == EXAMPLE:
-        return Subject(EXAMPLE, None, example_hours(), _assess(example_hours()), [])
+        return Subject(EXAMPLE, None, example_hours(), _assess(example_hours()))
     dataset, is_load = store.open_dataset(dataset_id), field != "data.column"
     info = dataset.info
     try:
@@ -57,14 +63,33 @@ def _subject(study: Study, dataset_id: str, column: str | None, field: str) -> S
     except InputError as error:
         raise InputError(str(error), field=error.field or field) from None
     is_main = column in (None, info.columns[0].name)
-    if is_main and info.quality:
-        quality, warnings = Quality.model_validate(info.quality), list(info.warnings)
+    role = "load" if is_load else next(each.role for each in info.columns if column in (None, each.name))
+    stored = Quality.model_validate(info.quality) if info.quality else None
+    # The stored report gives times on the clock that was known when the files were read.
+    if stored and is_main and record.site == info.site and not (stored.gaps or stored.stuck or is_load):
+        quality = stored
     else:
-        quality = _assess(dataset.record(column), "load" if is_load else None)
-        warnings = quality_notes(record, quality)[0]
-    warnings = [text for text in warnings if not (is_load and text.startswith(NIGHT_WARNING))]
-    if record.site != info.site or not is_main:
-        moved_h = (info.start_ns - record.start_ns) / NS_PER_SECOND / SECONDS_PER_HOUR
-        warnings = [text for text in warnings if not text.startswith(SUN_WARNING)]
-        warnings += filter(None, [clock_warning(record, quality, moved_h)])
-    return Subject(dataset_id, info, record, quality, warnings, is_load, is_main)
+        quality = _assess(record, role)
+    warnings, remarks = quality_notes(record, quality)
+    if quality is stored:
+        warnings += [text for text in info.warnings if text.startswith(SUN_WARNING) and not info.source]
+    elif not info.source:
+        warnings += filter(None, [clock_warning(record, quality)])
+    if stored and is_main:
+        quality = quality.model_copy(update={name: getattr(stored, name) for name in _ROW_COUNTS})
+    outdated = _outdated(dataset, stored)
+    if (record.tz, record.tz_assumed) != (info.tz, info.tz_assumed):
+        outdated |= {text for text in info.notes if text.startswith(_ZONE_NOTES)}
+        remarks.append(f"The files name no time zone. They are read as {record.tz}, which suits the site.")
+    warnings = [*(text for text in info.warnings if text not in outdated), *warnings]
+    notes = [*warnings, *(text for text in info.notes if text not in outdated), *remarks]
+    info = info.model_copy(update={"warnings": warnings, "notes": list(dict.fromkeys(notes))})
+    return Subject(dataset_id, info, record, quality, is_load, is_main)
+
+
+def _outdated(dataset: Dataset, stored: Quality | None) -> set[str]:
+    """Return the stored notes on quality and on the clock, which are written anew for the study's column and site."""
+    outdated = {text for text in dataset.info.notes if text.startswith(SUN_WARNING)}
+    if stored:
+        outdated.update(*quality_notes(dataset.record(), stored))
+    return outdated

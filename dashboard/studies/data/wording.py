@@ -30,3 +30,10 @@ def period_words(record: Record) -> str:
     """Return "on 21 Jun 2024" or "from 1 Jan 2024 to 21 Jun 2024"."""
     first, last = (formats.short_date(record.time(sample)) for sample in (0, record.length - 1))
     return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def total_words(record: Record, kwh: float | None) -> str:
+    """Return a record's energy or irradiation, or nothing if it has no total."""
+    if kwh is None:
+        return ""
+    return formats.energy(kwh) if record.quantity == "power" else f"{formats.number(kwh)} kWh/m²"

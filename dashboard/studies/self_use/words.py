@@ -15,6 +15,7 @@ from engine.plant.power import fits_rating
 from engine.ramps.rule import RampRule
 from engine.reading.notes import listed
 from engine.self_use.case import Case
+from engine.self_use.clocks import foreign_noon_h
 from engine.self_use.coverage import ALL_SEASONS_DAYS, WHOLE_DAY_H
 from engine.self_use.flows import Flows, share_pct
 from engine.self_use.night import runs_all_night
@@ -114,7 +115,20 @@ def connection_cautions(case: Case, flows: Flows) -> list[Notice]:
             f"{formats.percent(share_pct(flows.used_kwh, flows.available_kwh))} is used on site."
         )
         found.append(Notice(text=text))
-    return [*found, *filter(None, [*map(_price_gaps, case.placed_prices), _tariff_clock(case)])]
+    return [*found, *filter(None, [_foreign_zone(case), *map(_price_gaps, case.placed_prices), _tariff_clock(case)])]
+
+
+def _foreign_zone(case: Case) -> Notice | None:
+    told = case.options.site_tz
+    noon_h = None if told is None else foreign_noon_h(case.premises.pv, told)
+    if noon_h is None:
+        return None
+    text = (
+        f"On the clock of {told} the PV data has its noon at about {round(noon_h) % 24:02}:00, so the load and the "
+        "tariff meet the sun at the wrong hours. Use weather from that zone, or the zone of the data."
+    )
+    link = Link(label="Use the data's zone", changes={"use.site_tz": None})
+    return Notice(title="The time zone does not fit the PV data", text=text, level="warning", links=[link])
 
 
 def _price_gaps(placed: Placed) -> Notice | None:

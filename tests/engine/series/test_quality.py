@@ -75,3 +75,12 @@ def test_the_day_map_follows_the_local_clock():
 def test_hours_that_start_off_the_hour_are_mapped_where_they_lie():
     folded = day_map(Record.from_values(np.arange(48) % 24 == 11, "2021-06-01 00:45", 3600, "ghi"))
     assert folded.hours[folded.means[:, 0] == 1].tolist() == [11.75]
+
+
+@pytest.mark.parametrize(("lost", "at_night"), [(slice(0), True), (slice(4320, 7200), False), (slice(720, 721), False)])
+def test_gaps_are_at_night_only_if_none_is_by_day(lost, at_night):
+    values = sunshine(100)
+    values[values == 0] = values[lost] = np.nan
+    record = record_of(values)
+    quality = assess(record)
+    assert quality.gaps_at_night == at_night and not quality_notes(record, quality)[0]

@@ -2,7 +2,7 @@ import pytest
 
 from engine.series import store
 from engine.study.model import Study
-from engine.study.upload_again import changes_for_upload
+from engine.study.upload_again import changes_for_correction, changes_for_upload
 from tests.sharing import household, stored, sunshine
 
 GONE, ALSO_GONE = "0" * 32, "1" * 32
@@ -47,3 +47,11 @@ def test_a_load_takes_the_load_column_of_a_file_that_also_holds_pv(monkeypatch):
     study, real = Study.from_values({LOAD: GONE}), store.open_dataset
     monkeypatch.setattr(store, "open_dataset", lambda name: both if name == "both" else real(name))
     assert changes_for_upload(study, "both", DATA, asked=LOAD) == {LOAD: "both", "use.load_column": "house"}
+
+
+def test_a_correction_keeps_every_use_with_its_column_and_period_but_leaves_a_pinned_study(new):
+    old = stored("site", {"west": sunshine(3, 900), "east": sunshine(3, 900), "north": sunshine(3, 900)}, 900, "ghi")
+    values = {DATA: old, "data.column": "east", "data.start": "2023-06-07", LOAD: old, "use.load_column": "north"}
+    study = Study.from_values({**values, "sizing.pinned": Study.from_values({DATA: old}).to_query()})
+    corrected = study.replace(changes_for_correction(study, old, new, DATA))
+    assert corrected == study.replace({DATA: new, LOAD: new, "use.load_column": None})

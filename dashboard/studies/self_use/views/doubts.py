@@ -3,7 +3,7 @@
 import math
 
 from dashboard.shared import formats
-from dashboard.shared.load_offer import load_offer
+from dashboard.shared.load_offer import load_offer, pv_offer
 from dashboard.shared.view import Link, Notice
 from dashboard.studies.self_use.views.shared import kw_words
 from dashboard.studies.self_use.words import cost_caution, night_caution, rating_caution
@@ -56,6 +56,8 @@ def _foreign_sun(study: Study) -> Notice | None:
         return None
     text = f"Your load meets the example's weather, from {EXAMPLE_PLACE}. A typical year for your site will do instead."
     links = [Link(label="Upload local weather", path="/data")]
+    if offer := pv_offer(study, store.open_dataset(study.use.load or "").info.columns):
+        links.insert(0, offer)
     return Notice(title="This is not your sunshine", text=text, level="warning", links=links)
 
 

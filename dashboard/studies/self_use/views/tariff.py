@@ -18,7 +18,7 @@ from engine.study.model import Study
 _EXAMPLES = [
     Link(label="Try an evening peak", changes={"use.import_periods": "17-21 weekdays 0.45"}),
     Link(label="Try cheap nights", changes={"use.import_periods": "0-6 0.1"}),
-    Link(label="Upload dynamic prices", path="/data"),
+    Link(label="Upload dynamic prices", path="/data", changes={"for": "prices"}),
 ]
 
 
