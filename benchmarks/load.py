@@ -1,13 +1,17 @@
 """Twenty planners change inputs at once for a minute, against the Procfile's command on loopback.
 
-    python -m benchmarks.load
+    python -m benchmarks.load [--mixed]
 
 Each works on the sizing page with the example year, and pauses one to three seconds after each first answer, while the
 page goes on asking for the exact one and for its tab. Four changes in five set a price that nobody has tried. The fifth
 sets the ramp limit to a whole number from 2 to 20 %/min. The time is from the change until the first answer arrives.
+
+With `--mixed`, every other planner works on one of the other pages in turn, and each change there is a new value of the
+input that costs that page most.
 """
 
 import argparse
+import itertools
 import random
 import sys
 import time
@@ -23,7 +27,14 @@ from dashboard.studies import study_pages
 from engine.money.prices import Prices
 from tests.browser.servers import web_server
 
-_PATH = "/sizing"
+_SIZING = "/sizing"
+_OTHER_INPUTS = {
+    "/check": ("rule.limit", 2, 20),
+    "/self-consumption": ("use.pv_kw", 3, 15),
+    "/days": ("days.overcast_below", 0.4, 0.8),
+    "/worst-case": ("plant.cloud_speed_m_s", 5, 25),
+    "/cooling": ("cooling.cop", 1, 10),
+}
 
 
 @dataclass(frozen=True)
@@ -35,12 +46,12 @@ class Change:
     errors: list[str]
 
 
-def _redraw(visitor: Visitor, values: dict[str, float], pause_s: float) -> tuple[float, list[str]]:
+def _redraw(visitor: Visitor, path: str, values: dict[str, float], pause_s: float) -> tuple[float, list[str]]:
     """Return the wait for the first answer, and any errors until the pause after it ends."""
     started, waits, errors = time.perf_counter(), list[float](), list[str]()
 
     def follow(tab: str | None) -> None:
-        for shown in visitor.drafts(_PATH, urlencode(values), tab):
+        for shown in visitor.drafts(path, urlencode(values), tab):
             if shown and tab is None:
                 waits.append(time.perf_counter() - started)
             errors.extend([shown.error] if shown and shown.error else [])
@@ -48,41 +59,53 @@ def _redraw(visitor: Visitor, values: dict[str, float], pause_s: float) -> tuple
                 return
 
     with ThreadPoolExecutor(2) as slots:
-        list(slots.map(follow, (None, study_pages()[_PATH].tabs[0].id)))
+        list(slots.map(follow, (None, study_pages()[path].tabs[0].id)))
     time.sleep(max(started + waits[0] + pause_s - time.perf_counter(), 0))
     return waits[0], errors
 
 
-def _plan(url: str, seed: int, seconds: float) -> list[Change]:
+def _change(path: str, turn: int, chance: random.Random) -> tuple[str, dict[str, float]]:
+    """Return the kind of a planner's next change, and the value that it sets."""
+    if path != _SIZING:
+        name, low, high = _OTHER_INPUTS[path]
+        return path, {name: round(chance.uniform(low, high), 4)}
+    if turn % 5:
+        price = round(Prices().battery_per_kwh * chance.uniform(0.5, 1.5), 2)
+        return "/sizing, price", {"prices.battery_per_kwh": price}
+    return "/sizing, limit", {"rule.limit": chance.randint(2, 20)}
+
+
+def _plan(url: str, path: str, seed: int, seconds: float) -> list[Change]:
     chance, visitor, changes = random.Random(seed), Visitor(url), []
     values: dict[str, float] = {}
-    visitor.request("GET", _PATH)
+    visitor.request("GET", path)
     deadline = time.monotonic() + seconds
     time.sleep(chance.uniform(1, 3))
     for turn in range(seed, sys.maxsize):
         if time.monotonic() > deadline:
             break
-        if turn % 5:
-            values["prices.battery_per_kwh"] = round(Prices().battery_per_kwh * chance.uniform(0.5, 1.5), 2)
-        else:
-            values["rule.limit"] = chance.randint(2, 20)
-        changes.append(Change("price" if turn % 5 else "ramp limit", *_redraw(visitor, values, chance.uniform(1, 3))))
+        kind, value = _change(path, turn, chance)
+        values |= value
+        changes.append(Change(kind, *_redraw(visitor, path, values, chance.uniform(1, 3))))
     return changes
 
 
-def _run(planners: int, seconds: float) -> list[Change]:
-    """Return the changes that some planners make on a server of their own, and print how they went."""
+def _run(paths: list[str], seconds: float) -> list[Change]:
+    """Return the changes that a planner on each path makes on a server of their own, and print how they went."""
     with empty_home() as home, web_server(home) as (url, process), gauging(process.pid) as gauge:
-        Visitor(url).view(_PATH)
-        with ThreadPoolExecutor(planners) as pool:
-            plans = pool.map(lambda seed: _plan(url, seed, seconds), range(planners))
+        for path in dict.fromkeys(paths):
+            Visitor(url).view(path)
+            Visitor(url).view(path, tab=study_pages()[path].tabs[0].id)
+        with ThreadPoolExecutor(len(paths)) as pool:
+            plans = pool.map(lambda seed: _plan(url, paths[seed], seed, seconds), range(len(paths)))
             changes = [change for plan in plans for change in plan]
         peak_mb = gauge.read_mb()
     errors = [error for change in changes for error in change.errors]
-    print(f"{planners} at once: {len(changes)} changes, {len(errors)} errors, peak memory {peak_mb:.0f} MB (PSS)")
-    for kind in ("price", "ramp limit", "all"):
-        if times := [change.seconds for change in changes if kind in (change.kind, "all")]:
-            print(f"  {kind:<12}median {np.median(times):5.2f} s   95th percentile {np.percentile(times, 95):5.2f} s")
+    print(f"{len(paths)} at once: {len(changes)} changes, {len(errors)} errors, peak memory {peak_mb:.0f} MB (PSS)")
+    for kind in [*sorted({change.kind for change in changes}), "all"]:
+        times = [change.seconds for change in changes if kind in (change.kind, "all")]
+        median, high = np.percentile(times, [50, 95])
+        print(f"  {kind:<20}{len(times):4} answers   median {median:5.2f} s   95th percentile {high:5.2f} s")
     for error in sorted(set(errors)):
         print(f"  error: {error}")
     return changes
@@ -93,8 +116,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--planners", type=int, default=20, choices=range(2, 101), metavar="2..100")
     parser.add_argument("--seconds", type=int, default=60, choices=range(10, 601), metavar="10..600")
+    parser.add_argument("--mixed", action="store_true", help="put every other planner on another page")
     args = parser.parse_args()
-    alone, together = _run(1, args.seconds), _run(args.planners, args.seconds)
+    paths = [_SIZING] * args.planners
+    if args.mixed:
+        paths[1::2] = itertools.islice(itertools.cycle(_OTHER_INPUTS), args.planners // 2)
+        return int(any(change.errors for change in _run(paths, args.seconds)))
+    alone, together = _run([_SIZING], args.seconds), _run(paths, args.seconds)
     median, high = (
         np.percentile([c.seconds for c in together], share) / np.percentile([c.seconds for c in alone], share)
         for share in (50, 95)
