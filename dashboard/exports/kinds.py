@@ -10,6 +10,7 @@ from dashboard.exports.contents import Contents, gather
 from dashboard.exports.report import report_bytes
 from dashboard.exports.workbook import workbook_bytes
 from engine.runtime import progress, work
+from engine.runtime.settings import MB
 from engine.study.model import Study
 
 
@@ -20,12 +21,16 @@ class Kind:
     suffix: str
     media_type: str
     write: Callable[[Contents], bytes]
-    memory_factor: int  # the memory that writing takes, over the size of the views as JSON
+    # Writing takes this much memory, and this many times the size of the views as JSON.
+    least_memory_mb: int
+    memory_factor: int
 
 
 KINDS = {
-    "report": Kind(".html", "text/html", report_bytes, 6),
-    "workbook": Kind(".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes, 14),
+    "report": Kind(".html", "text/html", report_bytes, 32, 4),
+    "workbook": Kind(
+        ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook_bytes, 0, 14
+    ),
 }
 
 
@@ -34,9 +39,10 @@ def export_job(kind: str, query: str, choice: list[str], title: str, about: str 
     with progress.part(0, 0.9):
         contents = gather(Study.from_query(query), choice, title, about, methods)
     json_bytes = sum(len(part.view.model_dump_json()) for part in contents.parts())
+    memory_bytes = KINDS[kind].least_memory_mb * MB + KINDS[kind].memory_factor * json_bytes
     label = f"Writing the {kind}"
     with (
-        work.bounded(label, memory_bytes=json_bytes * KINDS[kind].memory_factor, advice="Choose fewer pages or tabs."),
+        work.bounded(label, memory_bytes=memory_bytes, advice="Choose fewer pages or tabs."),
         progress.part(0.9, 1, label),
     ):
         return base64.b64encode(zlib.compress(KINDS[kind].write(contents), 1)).decode()

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.runtime.compiled import kernel
+from engine.runtime.compiled import inlined, kernel
 from engine.series.record import Chunk, Record
 from engine.units import Floats
 
@@ -20,20 +20,24 @@ def with_surroundings(power: Record, chunk: Chunk, steps: int) -> Floats:
     return np.concatenate([power.read(chunk.offset - steps, chunk.offset), chunk.values, power.read(end, end + steps)])
 
 
-@kernel
 def perfect_ceiling(power_kw: Floats, fall_kw: float, steps: int) -> Floats:
     """Return the lowest `power[t + k] + k * fall_kw` for k from 1 to `steps`, or infinity where no sample follows."""
-    ceiling, start = np.empty(power_kw.size), 0
-    ceiling[:] = math.inf  # `np.full` takes longer to compile
+    ceiling = np.full(power_kw.size, math.inf)
+    _between_gaps(power_kw, fall_kw, steps, ceiling)
+    return ceiling
+
+
+@kernel
+def _between_gaps(power_kw: Floats, fall_kw: float, steps: int, ceiling: Floats) -> None:
+    start = 0
     for end in range(power_kw.size + 1):
         if end == power_kw.size or math.isnan(power_kw[end]):
             if end - start > 1:
                 _lowest_ahead(power_kw[start + 1 : end], fall_kw, steps, ceiling[start : end - 1])
             start = end + 1
-    return ceiling
 
 
-@kernel
+@inlined
 def _lowest_ahead(ahead: Floats, fall_kw: float, steps: int, ceiling: Floats) -> None:
     # Cut into blocks of one horizon, each window is the end of one block and the start of the next, so two running
     # minima give it whatever the horizon.

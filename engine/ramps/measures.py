@@ -202,10 +202,18 @@ class _Blocks:
             self._whole[-1] &= end_ns % block_ns < step_ns or end_ns >= NS_PER_DAY
 
 
-@kernel
 def _differences(past: Floats, values: Floats) -> Floats:
     """Return each value minus the one as many steps earlier as `past` is long, or NaN where a gap lies between."""
-    changes, lag, gaps = np.empty(values.size), past.size, 0
+    changes = np.empty(values.size)
+    if _subtract(past, values, changes) or values.size < past.size:
+        _blank_after_gaps(np.concatenate((past, values)), past.size, changes)
+    return changes
+
+
+@kernel
+def _subtract(past: Floats, values: Floats, changes: Floats) -> int:
+    """Fill in the differences, and return how many have a gap at either end."""
+    lag, gaps = past.size, 0
     for t in range(min(lag, values.size)):
         changes[t] = values[t] - past[t]
         gaps += changes[t] != changes[t]
@@ -213,9 +221,7 @@ def _differences(past: Floats, values: Floats) -> Floats:
     for t in range(later.size):
         rest[t] = later[t] - values[t]
         gaps += rest[t] != rest[t]
-    if gaps or values.size < lag:
-        _blank_after_gaps(np.concatenate((past, values)), lag, changes)
-    return changes
+    return gaps
 
 
 @kernel

@@ -333,3 +333,9 @@ def test_an_export_reports_progress_and_stops_when_cancelled(client, monkeypatch
     assert reply["fraction"] == pytest.approx(0.45)
     client.post("/share/cancel", json=ask)
     assert stopped.wait(10)
+
+
+def test_an_export_that_outgrows_the_memory_limit_is_refused(uploaded, monkeypatch):
+    monkeypatch.setenv("SUNRAMP_MAX_STUDY_MB", "20")
+    with pytest.raises(InputError, match=r"Writing the report would take about 3\d MB"):
+        kinds.export_job("report", uploaded.to_query(), ["worst-case"], "")

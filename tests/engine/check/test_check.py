@@ -204,3 +204,14 @@ def test_what_cannot_be_judged_is_refused(record, rule, words):
 )
 def test_the_export_is_found_by_its_name(names, chosen):
     assert list(filter(None, [export_column(names), available_column(names)])) == chosen
+
+
+@pytest.mark.parametrize("measure", ["rolling", "range", "means"])
+def test_a_limit_whose_window_outlasts_the_record_changes_nothing_and_takes_no_memory(measure, monkeypatch):
+    monkeypatch.setenv("SUNRAMP_MAX_STUDY_MB", "8")
+    values = np.repeat(np.random.default_rng(0).uniform(0, 10, 40), 500)
+    export = Record.from_values(values, "2024-06-01 12:00", 0.001, "power")
+    rule = RampRule(window_s=1, measure=measure)
+    short, both = (check_plant(export, 10, each) for each in (rule, rule.replace(also_limits="1 kW/2 h")))
+    assert both.violations == short.violations > 0
+    assert both.events_frame().equals(short.events_frame())

@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from engine import Record, check_plant
 from engine.errors import InputError
 from engine.runtime import progress, work
 from engine.runtime.settings import MB
@@ -50,3 +51,11 @@ def test_large_studies_take_turns_and_can_be_cancelled_while_they_wait():
             assert waiting.wait(30)
             assert not patient.done()
         assert patient.result() == "done"
+
+
+def test_a_day_of_milliseconds_is_refused_before_a_value_is_read():
+    day = Record("day", lambda *_: pytest.fail("It was read."), 0, 10**6, 86_400_000, "power")
+    with work.for_visitor(), pytest.raises(InputError, match=r"Checking this record .* longer step"):
+        check_plant(day, 10)
+    with work.for_visitor(), pytest.raises(InputError, match=r"Reading a day at a step of 0\.001 s"):
+        next(day.chunks())
