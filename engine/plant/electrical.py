@@ -51,9 +51,13 @@ def air_readings(air: Record) -> tuple[Floats, Floats]:
     return np.concatenate(times), np.concatenate(values)
 
 
-def ac_power(light: Record, plant: Plant, air: Record | None) -> Record:
-    """Return the power in kW, clipped at the rating. Without an air temperature the cells stay at 25 °C."""
+def unclipped_power(light: Record, plant: Plant, air: Record | None) -> Record:
+    """Return the AC power in kW if the inverter went on past its rating, at its efficiency there.
+
+    Without an air temperature the cells stay at 25 °C.
+    """
     useful_dc_kw = dc_rating_kw(plant) * (1 - losses_pct(plant) / 100)
+    most_dc_kw = plant.rated_kw / INVERTER_EFFICIENCY
     past = max(round(WARMING_S / light.step_s), 1)
     readings = None if air is None else air_readings(air)
 
@@ -68,10 +72,21 @@ def ac_power(light: Record, plant: Plant, air: Record | None) -> Record:
             air_c = np.interp(sun.middles_s(light, lo, lo + 1) + day * light.step_s, *readings)
             cell_c = temperature.faiman(_trailing_means(with_past, past)[day + past - 1], air_c)
         dc_kw = pvsystem.pvwatts_dc(power[day], cell_c, useful_dc_kw, plant.temperature_pct_k / 100)
-        power[day] = inverter.pvwatts(np.maximum(dc_kw, 0), plant.rated_kw / INVERTER_EFFICIENCY, INVERTER_EFFICIENCY)
+        ac_kw = inverter.pvwatts(np.clip(dc_kw, 0, most_dc_kw), most_dc_kw, INVERTER_EFFICIENCY)
+        power[day] = np.where(dc_kw > most_dc_kw, dc_kw * INVERTER_EFFICIENCY, ac_kw)
         return power
 
     return light.derive(("AC", useful_dc_kw, plant.rated_kw, plant.temperature_pct_k, air), source, quantity="power")
+
+
+def clipped(unclipped: Record, rated_kw: float) -> Record:
+    """Return the power that passes an inverter of this rating."""
+
+    def source(lo: int, hi: int) -> Floats:
+        values = unclipped.read(lo, hi)
+        return np.clip(values, 0, rated_kw, out=values)
+
+    return unclipped.derive(("clipped", rated_kw), source)
 
 
 @kernel

@@ -1,7 +1,9 @@
 """From a record of irradiance or power to the power that the plant has available."""
 
 import dataclasses
+import datetime as dt
 import math
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from engine.plant.parameters import Plant
 from engine.plant.plane import facing_deg, plane_irradiance
 from engine.plant.smoothing import scale_count, smooth_over_area
 from engine.runtime.cache import cached
-from engine.series.record import COMPANIONS, Record
+from engine.series.record import COMPANIONS, Record, Source
 from engine.sky import sun
 from engine.units import STC_IRRADIANCE_W_M2, Floats
 
@@ -24,9 +26,23 @@ def fits_rating(peak_kw: float, rated_kw: float) -> bool:
 
 @dataclasses.dataclass(frozen=True)
 class PlantPower(Record):
-    """A plant's power, with the record that it is made from. That tells wild days from calm ones at far less cost."""
+    """A plant's power, with the record that it is made from. That tells wild days from calm ones at far less cost.
+
+    `unclipped` is the power before the inverter's limit, which only the full model knows.
+    """
 
     sensor: Record | None = dataclasses.field(default=None, repr=False, compare=False)
+    unclipped: Record | None = dataclasses.field(default=None, repr=False, compare=False)
+
+    def derive(self, recipe: Any, source: Source, **changes: Any) -> Record:
+        """Return a record computed from this one, of which it is no longer known what was clipped."""
+        return super().derive(recipe, source, unclipped=None, **changes)
+
+    def between(self, start: str | dt.date | None = None, end: str | dt.date | None = None) -> Record:
+        """Return a period, with what was clipped in it."""
+        part = super().between(start, end)
+        assert isinstance(part, PlantPower)
+        return dataclasses.replace(part, unclipped=self.unclipped and self.unclipped.between(start, end))
 
 
 def plant_power(record: Record, plant: Plant, air: Record | None = None, measured_step_s: float = math.inf) -> Record:
@@ -36,7 +52,12 @@ def plant_power(record: Record, plant: Plant, air: Record | None = None, measure
     generated from power, `measured_step_s` is that power's step: slower changes are the whole plant's already.
     """
     power = _available(record, plant, air, measured_step_s)
-    return PlantPower(**{each.name: getattr(power, each.name) for each in dataclasses.fields(Record)}, sensor=record)
+    unclipped = None
+    if plant.modelled and record.quantity != "power":
+        unclipped = power
+        power = electrical.clipped(unclipped, plant.rated_kw)
+    fields = {each.name: getattr(power, each.name) for each in dataclasses.fields(Record)}
+    return PlantPower(**fields, sensor=record, unclipped=unclipped)
 
 
 def _available(record: Record, plant: Plant, air: Record | None, measured_step_s: float) -> Record:
@@ -128,7 +149,7 @@ def _converted(light: Record, plant: Plant, air: Record | None) -> Record:
         air = None
     heat = "no air temperature (cells at 25 °C)" if air is None else "cell temperature from the air's"
     return _noted(
-        electrical.ac_power(light, plant, air),
+        electrical.unclipped_power(light, plant, air),
         f"{_kw(electrical.dc_rating_kw(plant))} DC, {electrical.losses_pct(plant):g} % losses, {heat}, "
         f"clipped at {_kw(plant.rated_kw)} AC.",
     )
