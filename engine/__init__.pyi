@@ -7,6 +7,8 @@ from .cooling.parameters import CoolingOptions as CoolingOptions
 from .days.classes import classify_days as classify_days
 from .days.parameters import DayOptions as DayOptions
 from .errors import InputError as InputError
+from .hybrid.answer import hybrid_plant as hybrid_plant
+from .hybrid.parameters import HybridOptions as HybridOptions
 from .money.prices import Prices as Prices
 from .plant.outline import read_outline as read_outline
 from .plant.parameters import Plant as Plant

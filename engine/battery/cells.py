@@ -1,7 +1,8 @@
 """The kind of battery: its cells, their life, and how it is run. The defaults are the published case."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from engine.battery.controllers import CONTROLLERS, ControllerName
@@ -91,6 +92,10 @@ class BatteryType(Section):
         "A switch of the EPRI controller, which is off in SAM too. The other controllers always curtail.",
         when={"battery.controller": ("epri",)},
     )
+
+    def life_years(self, cycles_per_year: Any) -> Any:
+        """Return the shorter of calendar and cycle life, for a number or an array."""
+        return 1 / np.maximum(1 / self.calendar_years, cycles_per_year / self.cycle_life)
 
     @model_validator(mode="after")
     def _window_is_open(self) -> Self:

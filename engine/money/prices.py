@@ -20,6 +20,9 @@ class Prices(Section):
         0.0, "Battery power price", "Paid on the power limit, or on the peak power if there is no limit.", "per kW"
     )
     battery_install: float = _price(1000.0, "Battery installation", "Paid again with each replacement.", "each time")
+    fine_per_minute: float = _price(
+        0.0, "Fine", "For each minute in violation. It applies under a required compliance too.", "per minute"
+    )
     penalty_down: float = _price(3.5, "Penalty for ramps down", "The price of violation energy.", "per kWh")
     penalty_up: float = _price(0.5, "Penalty for ramps up", "The price of violation energy.", "per kWh")
     pv_per_kw: float = _price(
