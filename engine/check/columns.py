@@ -7,8 +7,11 @@ from engine.reading.words import measures
 from engine.reading.words.vocabulary import spelled, split_words, words
 
 _POINT = words("poi pcc poc ppoi interconnect* point_of_conn* point_of_common* connection_point netzanschluss* nap")
+_METER = words("meter metered mtr zahler")
+_MEASURED = words("meter* mtr meas* actual ist istwert")
+_NOT_THE_PLANT = words("aux* station_service house")
 # The surest first: "net" and "grid" do not say which way the power flows.
-_EXPORTS = (_POINT, measures.ROLES["export"], words("delivered"), words("net grid"))
+_EXPORTS = (_POINT, measures.ROLES["export"], words("delivered"), words("net grid"), _METER)
 _MOST_OTHERS = 4
 _NET, _KWH = words("net"), words("wh kwh mwh gwh")
 # An available capacity, or a battery's headroom, is there at night too, and would make nights count.
@@ -36,10 +39,20 @@ def columns_to_check(names: Sequence[str]) -> list[str]:
     return [export, *filter(None, [available_column(names)]), *others[:_MOST_OTHERS]]
 
 
-def _rank(text: str) -> tuple[bool, bool, int] | None:
+def is_set_point(name: str) -> bool:
+    """Return whether a column is named as what the plant was told to do, and not as what it did."""
+    return bool(measures.COMMAND.search(spelled(name)))
+
+
+def _rank(text: str) -> tuple[bool, bool, int, bool] | None:
     one_way_in = measures.ROLES["import"].search(_NET.sub("", text)) or measures.ROLES["load"].search(text)
-    if measures.SECOND_CHOICE.search(text) or (one_way_in and not measures.ROLES["export"].search(text)):
+    other = any(
+        each.search(text) for each in (measures.SECOND_CHOICE, measures.COMMAND, measures.BATTERY, _NOT_THE_PLANT)
+    )
+    if other or (one_way_in and not measures.ROLES["export"].search(text)):
         return None
     place = next((place for place, pattern in enumerate(_EXPORTS) if pattern.search(text)), None)
+    if place is None or (_EXPORTS[place] is _METER and _KWH.search(text)):
+        return None
     # An energy register is rounded, and its steps would look like ramps.
-    return None if place is None else (bool(_KWH.search(text)), bool(measures.PHASE.search(text)), place)
+    return bool(_KWH.search(text)), bool(measures.PHASE.search(text)), place, not _MEASURED.search(text)

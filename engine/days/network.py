@@ -14,6 +14,8 @@ from engine.days.distributions import DAYTIME_PU, RampStatistics, RampTally
 from engine.days.parameters import DayOptions
 from engine.errors import InputError
 from engine.plant.power import peak_of
+from engine.reading.words import measures
+from engine.reading.words.vocabulary import spelled
 from engine.runtime import progress
 from engine.runtime.cache import cached
 from engine.series.dataset import Column, Dataset
@@ -64,7 +66,7 @@ class GroupRamps:
 def network_of(dataset: Dataset, like: Record, options: DayOptions) -> Network:
     """Return a dataset's sensors or inverters, for the period and on the clock of `like`, one of its columns."""
     columns = _chosen_columns(dataset, options.sensors)
-    powers = [column.name for column in dataset.info.columns if column.quantity == "power"]
+    powers = [column.name for column in dataset.info.columns if column.quantity == "power" and _is_output(column)]
     records = {name: dataset.record(name) for name in (*(column.name for column in columns), *powers)}
     peaks = {name: peak_of(records[name]) for name in progress.steps(list(records), "Finding each column's peak")}
     live = [column for column in columns if peaks[column.name] > 0]
@@ -100,9 +102,21 @@ def _chosen_columns(dataset: Dataset, patterns: str | None) -> list[Column]:
             raise InputError("These columns measure different things. Name those of one kind.", field="days.sensors")
         return columns
     placed = [column for column in columns if column.east_m is not None]
-    columns = placed if len(placed) > 1 else columns
+    columns = placed if len(placed) > 1 else [each for each in columns if _is_output(each) and each.role != "export"]
     commonest = Counter(column.quantity for column in columns).most_common(1)
-    return [column for column in columns if column.quantity == commonest[0][0]]
+    columns = [column for column in columns if column.quantity == commonest[0][0]]
+    # An inverter's strings and its DC side would count it again.
+    whole = [column for column in columns if not measures.SECOND_CHOICE.search(spelled(column.name))]
+    parts = [column for column in columns if column not in whole]
+    return columns if len(placed) > 1 else max(whole, parts, key=lambda group: min(len(group), 2))
+
+
+def _is_output(column: Column) -> bool:
+    """Return whether a column is measured irradiance or PV power, as far as its name tells."""
+    others = [measures.STATISTIC, measures.MODELLED]
+    if column.quantity == "power":
+        others += [measures.BATTERY, measures.COMMAND]
+    return column.role not in ("load", "import") and not any(each.search(spelled(column.name)) for each in others)
 
 
 @cached

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.series.clock import on_clock
 from engine.series.record import Record
 from engine.series.resample import block_means
 from engine.series.zones import offset_s, zone
@@ -48,7 +49,7 @@ class LocalClock:
 def clock_of(pv: Record, tz: str | None = None) -> LocalClock:
     """Return the clock of a plant without a load: that of the zone `tz`, or else the record's own."""
     first, stamps, day = slots_of(pv)
-    if pv.tz_assumed and pv.site is None:
+    if (pv.tz_assumed and pv.site is None) or (pv.tz_guessed and tz):
         wall = wall_times(stamps, zone(pv.tz))
         return LocalClock(first, wall, wall, day, zone(tz) if tz else None, tz or "the PV file")
     clock = zone(tz) if tz else pv.local_zone
@@ -76,7 +77,7 @@ def prices_on(clock: LocalClock, prices: Record) -> tuple[Floats, list[int]]:
 
     A slot takes the price of the load's own day if there is one, and else that of the same date in the latest year.
     """
-    prices = block_means(prices, SLOT_NS / NS_PER_SECOND)
+    prices = block_means(on_clock(prices, clock.zone), SLOT_NS / NS_PER_SECOND)
     values = np.append(prices.read(), np.nan)
     own = _price_zone(clock, prices)
     # Of an hour that the clock shows twice, the first is summer time.

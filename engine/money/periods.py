@@ -71,7 +71,9 @@ def _period(text: str) -> Period:
 
 def _quarters(match: re.Match[str]) -> list[int]:
     minutes = [int(match[at]) * 60 + int(match[at + 1] or 0) for at in (1, 3)]
-    if max(minutes) > 24 * 60 or not {match[2], match[4]} <= {None, "00", "15", "30", "45"}:
+    if match[4] in ("14", "29", "44", "59"):  # tariff sheets name a period's last minute
+        minutes[1] += 1
+    if max(minutes) > 24 * 60 or any(each % 15 for each in minutes) or max(match[2] or "", match[4] or "") > "59":
         raise InputError(f"the times in {match[0]!r} must be whole quarter hours from 0 to 24.")
     if minutes[0] == minutes[1]:
         raise InputError(f"{match[0]!r} ends when it starts. Write 0-24 for the whole day.")

@@ -8,6 +8,8 @@ import pandas as pd
 from engine.series import quality
 from engine.units import NS_PER_SECOND
 
+_LONGEST_NAME = 400  # a name is there to be typed back, so only a damaged one is cut
+
 
 @dataclass
 class Notes:
@@ -17,6 +19,7 @@ class Notes:
     repairs: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     has_outliers: bool = False  # some were kept, so the shape of the day says nothing about the clock
+    zone_guessed: bool = False  # the clocks of several zones change as the stamps do
 
     def sentences(self) -> list[str]:
         """Return every note once, the most pressing first."""
@@ -30,7 +33,7 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Iterable[str], most: int = 6, word: str = "and") -> str:
     """Return some names as a phrase, cut short if they are many."""
-    items: Sequence[str] = [name[:60] for name in names]
+    items: Sequence[str] = [name[:_LONGEST_NAME] for name in names]
     if len(items) > most:
         return f"{', '.join(items[:most])} and {len(items) - most:,} more"
     return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -103,6 +103,13 @@ class ReadOptions(Section):
         "What to do with a few values of power or energy, or jumps of a counter, that lie far beyond all others.",
         choices={"gap": "Leave a gap and say so", "keep": "Keep them"},
     )
+    between: Literal["hold", "join"] | None = param(
+        None,
+        "Between irregular rows",
+        "What the value does from one row to the next, where rows are not written at a fixed step.",
+        choices={"hold": "Hold it: logged on change", "join": "Join by a line: compressed by a historian"},
+        blank=_FROM_FILE,
+    )
 
     @field_validator("tz")
     @classmethod

@@ -19,7 +19,7 @@ from engine.reading.files.sources import Source, is_workbook, unpack
 from engine.reading.files.workbook import sheet_sources
 from engine.reading.grid.building import Builder
 from engine.reading.notes import Notes, listed
-from engine.reading.options import ReadOptions
+from engine.reading.options import Question, ReadOptions
 from engine.reading.rows.spool import Spool
 from engine.reading.rows.undated import ask_for_dates
 from engine.reading.survey import Preview, survey
@@ -28,12 +28,16 @@ from engine.reading.times.stamps import NS_PER_HOUR
 from engine.reading.words.vocabulary import plain
 from engine.runtime import progress
 from engine.series.dataset import Dataset, make_way
-from engine.series.quality import assess, quality_notes
+from engine.series.quality import Quality, assess, quality_notes
 from engine.series.record import Site
 from engine.sky.timing import clock_warning
 
 File = Source | Path | str
 Chooser = Callable[[Sequence[str]], Sequence[str]]
+_SITE_ZONE = (
+    "The stamps name no time zone. They are read as {}, which suits the site and the daylight in the data best. "
+    "Set the time zone if that is wrong."
+)
 
 
 def read_files(
@@ -79,7 +83,14 @@ def read_files(
     names = [source.name for source in sources if placed is None or source.name != placed.file] or [sources[0].name]
     dataset = Dataset(info.model_copy(update={"name": _dataset_name(names), "files": names}), folder)
     with progress.part(0.93, 1, "Checking the data"):
-        dataset = _assessed(dataset, notes)
+        quality = _quality(dataset)
+        if tz := _zone_with_summer_time(dataset):
+            # The stored values must move by an hour for a part of the year.
+            options = options.replace(tz=tz)
+            dataset = read_files(sources, options, folder, all_columns=all_columns, positions=positions, choose=choose)
+            dataset.info.notes.append(_SITE_ZONE.format(tz))
+        else:
+            dataset = _with_notes(dataset, quality, notes)
     dataset.write_info()
     return dataset
 
@@ -149,21 +160,44 @@ def _dataset_name(files: Sequence[str]) -> str:
     return f"{(shared or stems[0])[:70]} ({len(stems)} files)"
 
 
-def _assessed(dataset: Dataset, notes: Notes) -> Dataset:
-    """Return the dataset with its quality report and its notes, and with its clock set by the sun if it has no zone."""
-    info = dataset.info
-    record = dataset.record()
+def _quality(dataset: Dataset) -> Quality:
+    """Return the main column's quality report, and note it in the dataset."""
+    info, record = dataset.info, dataset.record()
     quality = assess(dataclasses.replace(record, site=None) if info.tz_assumed else record, info.columns[0].role)
     quality = quality.model_copy(update=info.quality)
     info.quality = quality.model_dump()
-    record = dataset.record(site=info.site)
-    if info.tz_assumed and info.site:
-        notes.remarks.append(
-            f"The stamps name no time zone. They are read as {record.tz}, which suits the site and the daylight in "
-            "the data best. Set the time zone if that is wrong."
+    return quality
+
+
+def _zone_with_summer_time(dataset: Dataset) -> str | None:
+    """Return the site's zone if the stamps name none and follow its changes. Ask if none of the site's clocks fits."""
+    site = dataset.info.site
+    if site is None or not dataset.info.tz_assumed:
+        return None
+    clock = dataset.clock_at(site)
+    if not clock.fits:
+        raise Question(
+            f"The stamps name no time zone, and neither the site's clock nor UTC suits them: in {clock.tz} the "
+            f"daylight is centred {abs(clock.late_h):.1f} hours {'after' if clock.late_h > 0 else 'before'} solar noon "
+            f"at longitude {site.longitude:g}°. The time zone or the longitude looks wrong. Which zone are they in?",
+            "tz",
         )
-    elif info.tz_assumed:
+    return clock.tz if clock.changes else None
+
+
+def _with_notes(dataset: Dataset, quality: Quality, notes: Notes) -> Dataset:
+    """Return the dataset with its notes, and on the site's clock if its files name none."""
+    info = dataset.info
+    record = dataset.record(site=info.site)
+    if record.tz_assumed:
         notes.remarks.append("The stamps name no time zone, so they are kept as written. Set it to place them exactly.")
+    elif record.tz_guessed:
+        notes.warnings.append(
+            f"The stamps change with daylight saving, and are read in {record.tz}. Other zones change on the same "
+            "days: the site or the study's other files choose among them. Without those, set the time zone."
+        )
+    elif info.tz_assumed or info.tz_guessed:
+        notes.remarks.append(_SITE_ZONE.format(record.tz))
     if warning := clock_warning(record, quality, (info.start_ns - record.start_ns) / NS_PER_HOUR):
         notes.warnings.append(warning)
     warnings, remarks = quality_notes(record, quality)
@@ -171,6 +205,6 @@ def _assessed(dataset: Dataset, notes: Notes) -> Dataset:
     notes.remarks += remarks
     if info.synthetic:
         notes.warnings.append("These values are synthetic: they come from a cloud model, not from a measurement.")
-    changes = {"start_ns": record.start_ns, "tz": record.tz, "tz_assumed": record.tz_assumed}
+    changes = {name: getattr(record, name) for name in ("start_ns", "tz", "tz_assumed", "tz_guessed")}
     listing = {"warnings": list(dict.fromkeys(notes.warnings)), "repairs": list(dict.fromkeys(notes.repairs))}
     return Dataset(info.model_copy(update={**changes, **listing, "notes": notes.sentences()}), dataset.folder)

@@ -54,7 +54,7 @@ def survey(
                 continue
             try:
                 table = open_table(sheet, options, folder)
-                contents = _whole(contents_of(table, find_time_columns(table)), options)
+                contents = _whole(contents_of(table, find_time_columns(table, options.first_time is not None)), options)
                 found.append(_without_slips(contents, options, notes))
             except InputError as error:
                 if not sheet.optional or isinstance(error, Question):

@@ -23,6 +23,7 @@ from engine.self_use.summaries import bins_for
 from engine.self_use.sweep import sweep
 from engine.self_use.terms import Terms
 from engine.self_use.trace import exact_totals
+from engine.series.clock import on_clock, stated_clock
 from engine.series.record import Record
 from engine.units import DAYS_PER_YEAR
 
@@ -121,6 +122,9 @@ def case_for(
     price_series: dict[Side, Record] | None = None,
 ) -> Case:
     """Return the case for the power of a plant of `rated_kw`, with a measured load or else the options' profile."""
+    clock = stated_clock(options.site_tz, [pv, load, *(price_series or {}).values()])
+    pv = on_clock(pv, clock)
+    load = load and on_clock(load, clock)
     placed = profile_load(pv, options) if load is None else aligned_load(pv, load, options)
     load_scale = options.yearly_kwh / (DAYS_PER_YEAR * HOURS_PER_DAY) if load is None else 1.0
     pv_kw = options.pv_kw or rated_kw

@@ -4,6 +4,7 @@ Format version 1 is a folder with `dataset.json` (a `DatasetInfo`) and one file 
 from 0: `length` little-endian float64 values in the unit of the column's quantity, with NaN for a gap.
 """
 
+import dataclasses
 import json
 import shutil
 import tempfile
@@ -17,9 +18,10 @@ import numpy as np
 from pydantic import BaseModel
 
 from engine.errors import InputError
+from engine.series.clock import SiteClock, in_zone, on_clock, site_clock
 from engine.series.record import Quantity, Record, Site
-from engine.series.zones import likely_offset_h, offset_name
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR, Floats
+from engine.series.zones import zone, zone_at
+from engine.units import Floats
 
 DATASET_VERSION = 1
 INFO_FILE = "dataset.json"
@@ -51,6 +53,7 @@ class Understood(BaseModel):
     quantity: str = ""
     unit: str = ""
     stamps: str = "start"
+    between: str = ""  # "hold" or "join", where the value moves far between irregular rows or the user chose
 
 
 class DatasetInfo(BaseModel):
@@ -67,6 +70,7 @@ class DatasetInfo(BaseModel):
     synthetic: bool = False
     typical_year: bool = False
     tz_assumed: bool = False  # neither the files nor the user named a zone: the stamps are as written, and called UTC
+    tz_guessed: bool = False  # `tz` is only one of the zones whose clocks change as the stamps do
     files: list[str] = []
     source: str = ""  # the weather service that gave the values, with its version and the date
     notes: list[str] = []  # every assumption, repair and warning, as sentences
@@ -138,7 +142,20 @@ class Dataset:
         if column is not None and column not in names:
             raise InputError(f"{info.name} has no column {column!r}. It has {', '.join(names[:20])}.")
         index = 0 if column is None else names.index(column)
-        chosen = info.columns[index]
+        record = self._as_stored(index)
+        if site is not None and info.tz_assumed:
+            record = in_zone(record, self.clock_at(site).tz)
+        elif site is not None and info.tz_guessed:
+            record = on_clock(record, zone(zone_at(site.latitude, site.longitude)))
+        record = dataclasses.replace(record, site=site or info.site)
+        return record.counted_from_zero() if info.columns[index].from_zero else record
+
+    def clock_at(self, site: Site) -> SiteClock:
+        """Return the zone that suits a site and the main column's daylight, for stamps that came without one."""
+        return site_clock(self._as_stored(0), site, self.info.quality.get("noon_h"))
+
+    def _as_stored(self, index: int) -> Record:
+        info, chosen = self.info, self.info.columns[index]
 
         def source(lo: int, hi: int) -> Floats:
             with suppress(FileNotFoundError):
@@ -147,17 +164,11 @@ class Dataset:
             raise InputError(f"The stored values of {info.name} are damaged or gone. Upload the data again.")
 
         # Fetched weather has only one column to choose, and its name already says where it is from.
-        name = info.name if len(names) == 1 or (info.source and not index) else f"{info.name}, {chosen.name}"
-        start_ns, tz = info.start_ns, info.tz
-        if site is not None and info.tz_assumed:
-            offset_s = likely_offset_h(site.longitude, info.quality.get("noon_h")) * SECONDS_PER_HOUR
-            start_ns, tz = start_ns - offset_s * NS_PER_SECOND, offset_name(offset_s)
-        record = Record(
-            chosen.digest, source, start_ns, info.step_ns, info.length, chosen.quantity,
-            tz=tz, site=site or info.site, name=name, synthetic=info.synthetic,
-            tz_assumed=info.tz_assumed and site is None,
+        name = info.name if len(info.columns) == 1 or (info.source and not index) else f"{info.name}, {chosen.name}"
+        return Record(
+            chosen.digest, source, info.start_ns, info.step_ns, info.length, chosen.quantity,
+            tz=info.tz, name=name, synthetic=info.synthetic, tz_assumed=info.tz_assumed, tz_guessed=info.tz_guessed,
         )  # fmt: skip
-        return record.counted_from_zero() if chosen.from_zero else record
 
 
 _in_use: weakref.WeakValueDictionary[int, Dataset] = weakref.WeakValueDictionary()

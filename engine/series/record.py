@@ -99,6 +99,7 @@ class Record:
     tz_assumed: bool = False  # the stamps named no zone, so they show some local clock, whatever `tz` says
     parts: LightParts | None = field(default=None, repr=False)  # stays with a period cut from it, and with its seconds
     signed_source: Source | None = field(default=None, repr=False, compare=False)  # see `counted_from_zero`
+    tz_guessed: bool = False  # `tz` is only one of the zones whose clocks change as the stamps do
 
     @classmethod
     def from_values(

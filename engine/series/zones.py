@@ -12,6 +12,12 @@ from engine.errors import InputError
 from engine.runtime.cache import cached
 from engine.units import SECONDS_PER_HOUR
 
+# One zone for each usual rule of daylight saving and each offset. Where timestamps fit several, the first is the guess.
+CHANGING_ZONES = (
+    "Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "America/Chicago", "America/Denver",
+    "America/Los_Angeles", "America/Anchorage", "America/Halifax", "Australia/Sydney", "Australia/Adelaide",
+    "Pacific/Auckland", "America/Santiago", "Asia/Jerusalem",
+)  # fmt: skip
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 
 
@@ -58,20 +64,6 @@ def _mapped_zone(latitude: float, longitude: float) -> str:
     script = "import sys, tzfpy; print(tzfpy.get_tz(*map(float, sys.argv[1:])))"
     command = [sys.executable, "-P", "-c", script, str(longitude), str(latitude)]
     return subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=True, text=True).stdout.strip()
-
-
-def likely_offset_h(longitude: float, noon_h: float | None) -> int:
-    """Return the offset from UTC of a clock at a longitude, on which the middle of daylight is at `noon_h`.
-
-    Loggers run on UTC or on a local time, so daylight that suggests anything else is not believed.
-    """
-    nominal = round(longitude / 15)
-    # The sun runs up to a quarter of an hour early or late, and clouds and coarse steps add to that.
-    if noon_h is None or abs(noon_h - 12 + longitude / 15 - nominal) < 0.7:
-        return nominal
-    shown = round(noon_h - 12 + longitude / 15)
-    apart = (shown - nominal + 12) % 24 - 12
-    return 0 if shown % 24 == 0 else nominal + apart if -1 <= apart <= 2 else nominal
 
 
 def offset_s(clock: dt.tzinfo, day: dt.date, standard: bool = False) -> int:

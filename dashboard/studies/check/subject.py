@@ -5,7 +5,7 @@ from typing import Literal
 
 from dashboard.shared import formats
 from dashboard.shared.view import RATING, Link, Notice
-from engine.check.columns import available_column, export_column
+from engine.check.columns import available_column, export_column, is_set_point
 from engine.check.verdict import PlantCheck, check_plant
 from engine.reading.notes import listed
 from engine.runtime.cache import cached
@@ -58,7 +58,16 @@ class Subject:
 
     def cautions(self) -> list[Notice]:
         """Return what a reader must know before trusting the verdict, the gravest first."""
-        found = [self._not_measured(), self._rating(), self._sign(), self._stuck(), self._rounded(), self._rivals()]
+        found = [
+            self._not_measured(),
+            self._set_point(),
+            self._rating(),
+            self._sign(),
+            self._stuck(),
+            self._rounded(),
+            self._between_rows(),
+            self._rivals(),
+        ]
         return [notice for notice in found if notice]
 
     def _not_measured(self) -> Notice | None:
@@ -66,6 +75,30 @@ class Subject:
             return None
         level: Literal["info", "warning"] = "info" if self.basis == "example" else "warning"
         return Notice(title="Not a measured export", text=_NOT_MEASURED[self.basis], level=level, links=[UPLOAD])
+
+    def _set_point(self) -> Notice | None:
+        if self.column is None or self.basis != "measured" or not is_set_point(self.column.name):
+            return None
+        text = (
+            f"{self.column.name} is named like a set point or command, which is smooth whatever the plant does. "
+            "Choose the meter's column."
+        )
+        return Notice(title="This may not be the meter", text=text, level="warning")
+
+    def _between_rows(self) -> Notice | None:
+        if self.basis != "measured" or self.info is None or not self.info.understood.between:
+            return None
+        if self.info.understood.between == "join":
+            text = (
+                "The rows are joined by straight lines, as a historian's compressed values. If they were logged on "
+                "change, that hides sudden steps: read the file again and hold them."
+            )
+        else:
+            text = (
+                "Each value is held until the next row, as in a log of changes. If a historian compressed them, that "
+                "turns slow ramps into violations: read the file again and join them."
+            )
+        return Notice(title="The rows are irregular", text=text, level="warning")
 
     def _rating(self) -> Notice | None:
         check, found = self.check, self.check.found
@@ -183,8 +216,9 @@ def with_export(study: Study, given: GivenData | None = None) -> tuple[Study, bo
 def column_to_check(info: DatasetInfo, asked: str | None) -> str:
     """Return the column that was asked for, or else the one named as the export, or else the plant's power."""
     powers = [column for column in info.columns if column.quantity == "power"]
-    own = next((column.name for column in powers if column.role not in ("load", "import")), info.columns[0].name)
-    return asked or export_column([column.name for column in powers]) or own
+    own = [column.name for column in powers if column.role not in ("load", "import")]
+    measured = min(own, key=is_set_point, default=info.columns[0].name)
+    return asked or export_column([column.name for column in powers]) or measured
 
 
 def _available_beside(dataset: Dataset, column: str, site: Site | None) -> tuple[str | None, Record | None]:

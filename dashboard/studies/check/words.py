@@ -32,6 +32,8 @@ def verdict(subject: Subject) -> Sentence:
     check = subject.check
     outcome, figures, shown = _outcome(check)
     parts = [f"{_WHO[subject.basis]} {outcome} {dates_text(check)}: {figures}.", _worst_month(check)]
+    if subject.column:
+        parts.append(f"Column checked: {subject.column.name}.")
     if not check.rating_fits and subject.basis not in ("example", "irradiance"):
         parts.append(f"The rating of {formats.power(check.rated_kw)} does not fit the data, so do not rely on this.")
     return Sentence(text=" ".join(filter(None, [*parts, _gap_caveat(check)])), strong=[outcome, shown])
@@ -200,8 +202,10 @@ def counts_text(subject: Subject) -> str:
 
 
 def events_csv(subject: Subject) -> pd.DataFrame:
-    """Return the events as they are saved, marked unless they were measured."""
+    """Return the events as they are saved: with the column that was checked, and marked unless it was measured."""
     events = subject.check.events_frame()
+    if subject.column:
+        events = events.assign(column=subject.column.name)
     if subject.basis == "measured":
         return events
     return events.assign(data="synthetic" if subject.check.export.synthetic else "modelled")

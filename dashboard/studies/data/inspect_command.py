@@ -51,6 +51,7 @@ def report_of(info: DatasetInfo, record: Record) -> dict[str, Any]:
         "column": info.columns[0].name,
         "quantity": info.understood.quantity,
         "unit": info.understood.unit,
+        "currency": info.columns[0].currency or None,
         "stamps": info.understood.stamps,
         "tz": None if info.tz_assumed else info.tz,
         "lat": info.site and info.site.latitude,

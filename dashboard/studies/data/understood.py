@@ -20,7 +20,9 @@ from engine.series.zones import offset_name
 from engine.units import NS_PER_SECOND
 
 _OPEN = ("column", "quantity", "unit", "tz", "stamps", "step_s")
-_FOLDED = ("role", "date_order", "decimal", "first_time", "duplicates", "negative", "spikes", "bad_cells", "sheet")
+_FOLDED = (
+    "role", "date_order", "decimal", "first_time", "between", "duplicates", "negative", "spikes", "bad_cells", "sheet",
+)  # fmt: skip
 _UNITS = ("W/m²", "kW/m²", "Wh/m²", "kWh/m²", "MJ/m²", "J/cm²", "W", "kW", "MW", "Wh", "kWh", "MWh", "°C", "°F")
 _MOST_BUTTONS = 8
 _SHAPES = {True: "Follows the sun; up to", False: "Day and night; up to", None: "Up to"}
@@ -115,6 +117,7 @@ def _findings(info: DatasetInfo, told_role: str | None) -> dict[str, str]:
         "unit": understood.unit,
         "tz": "" if info.tz_assumed else info.tz,
         "stamps": understood.stamps,
+        "between": understood.between,
         "step_s": as_text(info.step_ns / NS_PER_SECOND),
         "role": role,
     }

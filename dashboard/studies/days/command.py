@@ -23,6 +23,7 @@ from engine.days.plant_size import extreme_ramp
 from engine.days.ramps import ramp_steps_s, ramps_by_kind
 from engine.days.shells import inverter_shells
 from engine.plant.power import peak_of
+from engine.reading.notes import listed
 from engine.series.dataset import Dataset
 from engine.series.record import Record
 from engine.study.inputs import study_peak_kw, study_power, study_record
@@ -119,6 +120,8 @@ def _ramps(record: Record, power: Record, classes: DayClasses, study: Study, not
 
 def _network(dataset: Dataset, record: Record, study: Study, args: argparse.Namespace, notes: list[str]) -> Json:
     network = network_of(dataset, record, study.days)
+    if network.sensors:
+        notes.append(f"The sensors are {listed([each.name for each in network.sensors], 12)}. --sensors names others.")
     if network.dead:
         notes.append(f"Left out, as they never read above zero: {', '.join(network.dead)}.")
     meter = None

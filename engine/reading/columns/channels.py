@@ -13,11 +13,14 @@ from engine.reading.words import measures
 from engine.reading.words.units import parse_unit, unit_in_name
 from engine.reading.words.vocabulary import plain, spelled, split_words
 
+_MOST_SIGNS_IN_A_NAME = 3
+
 
 @dataclass(frozen=True)
 class Channel:
     """A column of the dataset: the sum of the series with these identities, which is nearly always one.
 
+    Those of them in `minus` are subtracted.
     Parts that take turns are a meter's tariffs. Others run side by side, so their sum needs them all.
     One that is `checked` is read as a plant's export, so a net meter and its negative values are just what is wanted.
     """
@@ -29,6 +32,8 @@ class Channel:
     unit_told: bool = False
     take_turns: bool = False
     checked: bool = False
+    currency: str = ""
+    minus: tuple[str, ...] = ()
 
 
 def identity(field: Field) -> str:
@@ -111,26 +116,40 @@ def _sums_of_light(single: Sequence[Channel]) -> Iterator[Channel]:
 
 
 def named_channels(offered: Sequence[Channel], wanted: str) -> list[Channel]:
-    """Return the columns that a user's name fits best, or the sum that "A + B" asks for."""
+    """Return the columns that a user's name fits best, or the sum that "A + B - C" asks for."""
     if found := _named(offered, wanted):
         return found
-    terms = [_named(offered, term) for term in wanted.split(" + ")]
-    group = [found[0] for found in terms if len(found) == 1]
-    if len(group) == len(terms) and len({(each.meaning.quantity, each.meaning.form) for each in group}) == 1:
-        return [sum_of(group)]
     names = {channel.name: channel.name for channel in offered}
-    problem = "are not alike, and cannot be added" if len(group) == len(terms) else ""
-    raise Question(
-        f"The columns {wanted[:200]!r} {problem}."
-        if problem
-        else f"There is no column of numbers called {wanted[:80]!r}. There is {listed(names, 30)}.",
-        "column",
-        names,
-    )
+    terms = _terms(offered, wanted)
+    if not terms:
+        message = f"There is no column of numbers called {wanted[:400]!r}. There is {listed(names, 30)}."
+        raise Question(message, "column", names)
+    group = [channel for _, channel in terms]
+    if len({(each.meaning.quantity, each.meaning.form) for each in group}) > 1:
+        raise Question(f"The columns {wanted[:400]!r} are not alike, and cannot be added.", "column", names)
+    minus = tuple(part for sign, channel in terms if sign == "-" for part in channel.parts)
+    total = sum_of(group, " ".join(f"{sign} {channel.name}" for sign, channel in terms).removeprefix("+ "))
+    if minus and len(total.parts) < sum(len(each.parts) for each in group):
+        raise Question(f"{wanted[:400]!r} has one column twice.", "column", names)
+    return [dataclasses.replace(total, minus=minus)]
+
+
+def _terms(offered: Sequence[Channel], wanted: str) -> list[tuple[str, Channel]]:
+    """Return the columns of a sum with their signs, or none. A column's own name may hold a sign too."""
+    pieces, terms = re.split(" ([-+]) ", f" + {wanted.replace(' − ', ' - ')}")[1:], []
+    while pieces:
+        ends = range(min(len(pieces), 2 * _MOST_SIGNS_IN_A_NAME + 2), 1, -2)
+        fits = ((end, _named(offered, " ".join(pieces[1:end]))) for end in ends)
+        end, found = next((pair for pair in fits if len(pair[1]) == 1), (0, []))
+        if not found:
+            return []
+        terms.append((pieces[0], found[0]))
+        pieces = pieces[end:]
+    return terms
 
 
 def _named(offered: Sequence[Channel], wanted: str) -> list[Channel]:
-    """Return the columns that a name fits best: exactly, in another letter case, or without its brackets."""
+    """Return the columns that a name fits best: exactly, in another letter case, without brackets, or as its end."""
 
     def spellings(channel: Channel) -> list[Collection[str]]:
         bare = re.sub(r"\s*[(\[][^)\]]*[)\]]\s*$", "", channel.name)
@@ -144,6 +163,9 @@ def _named(offered: Sequence[Channel], wanted: str) -> list[Channel]:
         ]
 
     names = {channel.name for channel in offered}
+    # A simplified name has lost its signs, by which "A - B" would pass for the sum "A + B".
+    if re.search(" [-−] ", wanted) and wanted not in names:
+        offered = [each for each in offered if " + " not in each.name]
     without_unit = re.sub(r"[(\[][^)\]]*[)\]]", "", wanted) if unit_in_name(wanted) else wanted
     for level, text in (
         (0, wanted.strip()),
@@ -154,4 +176,6 @@ def _named(offered: Sequence[Channel], wanted: str) -> list[Channel]:
     ):
         if found := [channel for channel in offered if text and text in spellings(channel)[level]]:
             return found
-    return []
+    # A long name starts with what all rows share, such as the site.
+    in_rows = (each for each in offered if each.header != each.name and len(each.parts) == 1)
+    return [each for each in in_rows if each.name.endswith(f" {wanted.strip()}")]

@@ -7,6 +7,7 @@ from engine.errors import InputError
 from engine.reading import limits
 from engine.reading.columns.keys import Slip, key_columns, series_in
 from engine.reading.columns.meanings import Meaning, is_price, meaning_of
+from engine.reading.columns.quality import QualityColumn, quality_columns
 from engine.reading.tables.cells import Kind, kind_of, parse_number
 from engine.reading.tables.table import Table
 from engine.reading.times.time_columns import TimeColumns
@@ -38,6 +39,7 @@ class Contents:
     fields: list[Field]
     keys: list[int]
     slips: list[Slip]
+    quality: list[QualityColumn]
 
 
 def contents_of(table: Table, times: TimeColumns) -> Contents:
@@ -62,7 +64,8 @@ def contents_of(table: Table, times: TimeColumns) -> Contents:
             unit = _unit(table, column) or parse_unit(unit_text) or unit_in_name(key or "")
             meaning = _meaning(table, header, key, unit, alone=len(columns) == 1)
             fields.append(Field(name, header, column, key, meaning))
-    return Contents(table, times, fields, keys, slips)
+    quality = quality_columns(table, [c for c in others if c not in keys], columns)
+    return Contents(table, times, fields, keys, slips, quality)
 
 
 def _meaning(table: Table, header: str, key: str | None, unit: Unit | None, alone: bool) -> Meaning:
@@ -70,7 +73,9 @@ def _meaning(table: Table, header: str, key: str | None, unit: Unit | None, alon
     hints, name = table.hints, header if key is None else f"{key} {header}"
     legend = hints.legend.get(header, "")
     unit = unit or stated_unit(legend)
-    if unit in (None, MONEY) and is_price(name, unit):
+    # Under a title that gives only a unit of prices, the columns may be named for their areas.
+    says_nothing = not (hints.unit or legend) and meaning_of(name, None) == Meaning()
+    if unit in (None, MONEY) and (is_price(name, unit) or (says_nothing and hints.titled_prices)):
         unit = parse_unit(hints.price_unit) or unit
     meaning = meaning_of(name, unit)
     if legend and meaning.quantity is None and not meaning.unusable:

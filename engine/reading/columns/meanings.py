@@ -24,7 +24,6 @@ _DIMENSIONS = {
     "counter": ("energy", "irradiation"),
     "temp_air": ("temperature",),
 }
-_PRICE = re.compile(r"(price|preis|prijs|\b(prix|precio|prezzo|preco|(spot|el)?pris|lmp|rrp))(s|e|eur|dkk)?\b")
 _UNITS_FOR = {"ghi": "W/m2", "poa": "W/m2", "power": "W or kW", "energy": "Wh or kWh", "counter": "Wh or kWh"}
 
 
@@ -50,7 +49,7 @@ def is_price(name: str, unit: Unit | None) -> bool:
     """Return whether a column's name or unit says that it holds prices."""
     if unit and unit.dimension in ("price", "power"):
         return unit.dimension == "price"
-    return bool(_PRICE.search(plain(name)))
+    return bool(words.PRICE.search(spelled(name)))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -81,6 +80,7 @@ def meaning_of(name: str, unit: Unit | None) -> Meaning:
         form: Form = "energy or counter" if dimension == "irradiation" else "mean"
         return Meaning(plane or "ghi", form, unit or W_M2, "pv", False, plane is None, second_choice)
     roles = [role for role, pattern in words.ROLES.items() if pattern.search(text)]
+    second_choice |= bool(words.COMMAND.search(text))
     second_choice |= roles == ["load", "pv"]  # "PV consumption" is the share of one that meets the other
     likely = (role for role, pattern in words.LIKELY_ROLES.items() if pattern.search(text))
     role = roles[0] if roles else next(likely, None)

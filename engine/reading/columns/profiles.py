@@ -68,6 +68,13 @@ class Profile:
         return len(rates) >= 2 and np.median(rates) > 0 and np.isclose(rates, np.median(rates), 1e-3, 0).mean() > 0.95
 
     @property
+    def counts(self) -> bool:
+        """Return whether the values are whole numbers that stand or go up by one, as those of hours and groups do."""
+        values = self.values[np.argsort(self.times, kind="stable")]
+        values = values[~np.isnan(values)]
+        return values.size > 2 and not (values % 1).any() and np.isin(np.diff(values), (0, 1)).mean() > 0.7
+
+    @property
     def is_idle(self) -> bool:
         """Return whether the series is empty or never changes, for long enough to tell."""
         return (self.whole or self._covers_a_day) and (not self._present.size or not np.ptp(self._present))

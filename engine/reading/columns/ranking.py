@@ -20,11 +20,12 @@ Profiles = Mapping[str, Profile]
 _SUNSHINE = (
     "pv",
     "sunlit power",
+    "pv without unit",
+    "sunlit power without unit",
     "ghi",
     "poa",
     "irradiance",
-    "pv without unit",
-    "sunlit power without unit",
+    "perhaps pv",
     "lesser pv",
     "lesser irradiance",
     "power, sunless pv",
@@ -50,31 +51,40 @@ def best_channel(
     best = [each for each in ranked if places[each.name] == places[ranked[0].name]]
     if places[ranked[0].name] == len(tiers) and len(ranked) > 1:
         wanted = "a load" if role == "load" else "an irradiance, a power or an energy"
-        raise _question(f"No column of {file} looks like {wanted}. Which one is it", ranked, profiles)
+        raise column_question(f"No column of {file} looks like {wanted}. Which one is it", ranked, profiles)
     if ranked[0].meaning.quantity is None:
         # Values can rule out a clock, but only a name can say that a series is the measurement.
         best = [each for each in ranked if each.meaning.quantity is None or role is None]
-        best = _narrowed(best, lambda each: bool(VALUE.search(plain(each.name))))
+        best = narrowed(best, lambda each: bool(VALUE.search(plain(each.name))))
     else:
         alive = [each for each in best if not profiles[each.name].is_idle]
         best = alive if any(meaning_of(each.name, unit_in_name(each.name)).quantity for each in alive) else best
-        best = _narrowed(best, lambda each: _is_total_of(each, best, profiles))
-        best = _narrowed(best, lambda each: _is_ac_of(each, best, profiles))
+        best = narrowed(best, lambda each: _is_total_of(each, best, profiles))
+        best = narrowed(best, lambda each: _is_ac_of(each, best, profiles))
         # A register that runs by day looks like the sun, so the shape of the day must not choose among registers.
         if turns := [each for each in measured if _take_turns(each, best[0], profiles)]:
             best = [each for each in measured if each in turns or each in best]
             if best[0].meaning.role in ("load", "import") and len({_without_digits(each) for each in best}) == 1:
                 return sum_of(best, take_turns=True)
+        best = _as_power(best, ranked, profiles)
     main = best[0] if len(best) == 1 else _one_of_equals(best, profiles, notes)
     if main is None:
-        raise _question(f"Several columns of {file} could be the one to study. Which is it", best, profiles)
-    if main.meaning.quantity == "power" and main.meaning.form != "mean":
-        # The same thing as a power is finer than as an energy, however well the energy is named.
-        powers = (
-            each for each in ranked if each.meaning == Meaning("power", unit=each.meaning.unit) and each.meaning.unit
-        )
-        main = next((each for each in powers if profiles[main.name].moves_with(profiles[each.name])), main)
+        raise column_question(f"Several columns of {file} could be the one to study. Which is it", best, profiles)
     return main
+
+
+def _as_power(best: list[Channel], others: Sequence[Channel], profiles: Profiles) -> list[Channel]:
+    """Return, in place of energies, a power that they all agree with. It is finer, however well they are named."""
+    if any(each.meaning.quantity != "power" or each.meaning.form == "mean" for each in best):
+        return best
+    if len(best) > 1 and len({_without_digits(each) for each in best}) == 1:
+        return best  # numbered inverters, of which the power may be only one's
+    for power in others:
+        unit = power.meaning.unit
+        is_plain = unit is not None and power.meaning == Meaning("power", unit=unit)
+        if is_plain and all(profiles[each.name].moves_with(profiles[power.name]) for each in best):
+            return [power]
+    return best
 
 
 def _kind(channel: Channel, profile: Profile) -> str:
@@ -102,10 +112,15 @@ def _kind(channel: Channel, profile: Profile) -> str:
         return "sunlit load" if profile.follows_sun else "load"
     sun = "sunless " if profile.is_idle else sun
     kind = f"{sun}power" if meaning.role is None else "sunless pv" if profile.follows_sun is False else "pv"
-    return f"{kind} without unit" if meaning.unit is None and kind in ("pv", "sunlit power") else kind
+    if meaning.unit is not None or kind not in ("pv", "sunlit power"):
+        return kind
+    # A weather station's "Solar" is its irradiance.
+    named = any(each.search(spelled(channel.name)) for each in (measures.POWER, measures.ENERGY, measures.AC))
+    return f"{kind} without unit" if named else "perhaps pv"
 
 
-def _narrowed(channels: list[Channel], keep: Callable[[Channel], bool]) -> list[Channel]:
+def narrowed(channels: list[Channel], keep: Callable[[Channel], bool]) -> list[Channel]:
+    """Return the channels that pass a test, or all if none does."""
     return [each for each in channels if keep(each)] or channels
 
 
@@ -143,7 +158,7 @@ def _one_of_equals(equals: Sequence[Channel], profiles: Profiles, notes: Notes) 
     main, is_power = equals[0], any(each.meaning.quantity == "power" for each in equals)
     if main.meaning.quantity in ("ghi", "poa") and len({_without_digits(each) for each in equals}) == 1:
         # A station numbers its pyranometers, and each of them is a true measurement of the light.
-        alive = _narrowed(list(equals), lambda each: not profiles[each.name].is_idle)
+        alive = narrowed(list(equals), lambda each: not profiles[each.name].is_idle)
         main = min(alive, key=lambda each: [int(number) for number in re.findall(r"\d+", each.name)])
         if apart := [each.name for each in alive if not profiles[main.name].moves_with(profiles[each.name])]:
             notes.warnings.append(f"{main.name} is read, the first of the sensors. It differs from {listed(apart)}.")
@@ -178,7 +193,8 @@ def _way(channel: Channel, profiles: Profiles) -> tuple[object, ...]:
     return channel.meaning.form, channel.meaning.unit, profiles[channel.name].climbs, len(channel.parts)
 
 
-def _question(asking: str, choices: Sequence[Channel], profiles: Profiles) -> Question:
+def column_question(asking: str, choices: Sequence[Channel], profiles: Profiles) -> Question:
+    """Return the question which of some columns is meant, with a sketch of each."""
     names = {each.name: each.name for each in choices}
     sketches = {each.name: profiles[each.name].sketch(each.meaning.unit) for each in choices[:_MOST_SKETCHES]}
     message = f"{asking}: {listed(names, 12, 'or')}?"

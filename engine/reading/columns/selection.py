@@ -21,6 +21,7 @@ def main_channel(
 ) -> Channel:
     """Return the main column with a complete meaning, or ask: first which it is, then what it measures."""
     file_name = tables[0].table.name
+    _refuse_parts_of_light(offered, options, file_name)
     candidates = _candidates(offered, options, placed)
     main = candidates[0]
     if len(candidates) > 1 and main.name not in placed:
@@ -33,7 +34,7 @@ def main_channel(
         main = best_channel(candidates, profiles, options.role, file_name, notes)
     if options.column is None and not placed and (others := _rivals(offered, main)):
         notes.remarks.append(f"The main column is {main.name}. The file also has {listed(others)}.")
-    if len(main.parts) > 1:
+    if len(main.parts) > 1 and not main.minus:
         parts = [channel.name for channel in offered if len(channel.parts) == 1 and channel.parts[0] in main.parts]
         notes.remarks.append(f"The main column is the sum of {'the registers ' * main.take_turns}{listed(parts)}.")
     meaning = as_told(main.meaning, main.name, options)
@@ -45,6 +46,20 @@ def main_channel(
     if meaning.plane_assumed:
         notes.remarks.append(f"{main.name} is taken as irradiance on a horizontal plane; the file does not say.")
     return dataclasses.replace(main, meaning=meaning, unit_told=options.unit is not None)
+
+
+def _refuse_parts_of_light(offered: Sequence[Channel], options: ReadOptions, file_name: str) -> None:
+    """Refuse a weather file with direct and diffuse irradiance but no global one, and nothing else to study."""
+    if options.column or options.quantity or options.role == "load":
+        return
+    parts = [each.name for each in offered if measures.DIRECT_OR_DIFFUSE.search(spelled(each.name))]
+    if parts and not any(each.meaning.quantity in ("ghi", "poa", "power") for each in offered):
+        raise Question(
+            f"{file_name} has direct or diffuse irradiance ({listed(parts)}) but no global irradiance, which the "
+            "studies need. Add a column GHI = DNI × cos(zenith) + DHI, or name the column that holds it.",
+            "column",
+            {each.name: each.name for each in offered},
+        )
 
 
 def _candidates(offered: Sequence[Channel], options: ReadOptions, placed: Collection[str]) -> list[Channel]:

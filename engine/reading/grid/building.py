@@ -107,6 +107,7 @@ class Builder:
             length=grid.length,
             tz=clock.tz,
             tz_assumed=not clock.known,
+            tz_guessed=notes.zone_guessed,
             columns=_with_positions(columns, placed, notes),
             site=self.site,
             typical_year=any(typical),
@@ -115,9 +116,9 @@ class Builder:
             quality=counts,
         )
 
-    def _rows(self, runs: Sequence[Run], channel: Channel) -> list[Rows]:
-        parts = ([piece for run in runs for piece in run.pieces.get(part, ())] for part in channel.parts)
-        return [Rows(self.spool, pieces) for pieces in parts if pieces]
+    def _rows(self, runs: Sequence[Run], channel: Channel) -> dict[str, Rows]:
+        parts = {part: [piece for run in runs for piece in run.pieces.get(part, ())] for part in channel.parts}
+        return {part: Rows(self.spool, pieces) for part, pieces in parts.items() if pieces}
 
     def _stamps(self, series: Series, contents: Contents, clock: Clock) -> str:
         """Return what the stamps mark: as told, as the format or header says, or as a run of whole days shows."""
@@ -208,7 +209,7 @@ class Builder:
     def _column(self, channel: Channel, written: Written) -> Column:
         meaning = channel.meaning
         role = (meaning.role or self.options.role) if meaning.quantity == "power" else None
-        stored = {"digest": written.digest, "from_zero": written.from_zero}
+        stored = {"digest": written.digest, "from_zero": written.from_zero, "currency": channel.currency}
         return Column.model_validate({"name": channel.name, "quantity": meaning.quantity, "role": role, **stored})
 
 
@@ -235,4 +236,5 @@ def _understood(series: Series, contents: Contents, stamps: str) -> Understood:
         quantity=series.form if series.form != "mean" and meaning.quantity == "power" else meaning.quantity or "",
         unit=meaning.unit.name if meaning.unit else "",
         stamps=stamps,
+        between="hold" if series.between == "either" else series.between or "",
     )

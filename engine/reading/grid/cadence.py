@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.reading.rows.spool import Rows
 from engine.reading.times.stamps import NS_PER_HOUR
-from engine.units import NS_PER_DAY, NS_PER_SECOND, Floats, Ints
+from engine.units import NS_PER_SECOND, Ints
 
 MARGIN_ROWS = 64
 _USUAL_STEPS_S = (
@@ -46,7 +46,8 @@ class Cadence:
         """Return how long each row holds, for stamps that start their intervals."""
         gaps = np.diff(times)
         if self.hold_ns is not None:
-            last = self.step_ns - (times[-1] % self.step_ns if self.on_change else 0)  # to the end of its step
+            into_step = (times[-1] - self.phase_ns) % self.step_ns if self.on_change else 0
+            last = self.step_ns - into_step
             return np.append(np.where(gaps <= self.hold_ns, gaps, self.step_ns), last)
         if (gaps == self.step_ns).all():
             return np.broadcast_to(self.step_ns, len(times))
@@ -142,7 +143,7 @@ def _irregular(gaps: Gaps) -> Cadence:
     else:
         # A short burst of quick rows must not make years of slow ones look fine.
         slow = int(gaps.sizes[np.searchsorted(time, time[-1] / 10)])
-        step = int(_USUAL[max(int(np.searchsorted(_USUAL, 1.05 * max(median, slow), "right")) - 1, 0)])
+        step = usual_step_within(max(median, slow))
     # Such loggers also write at a fixed interval when nothing moves. Silence for longer than that is a gap.
     beats, groups = np.unique(_usual(gaps.sizes), return_inverse=True)
     counts = np.bincount(groups, gaps.counts)
@@ -152,21 +153,9 @@ def _irregular(gaps: Gaps) -> Cadence:
     return Cadence(step, hold_ns=int(max(1.5 * heartbeat, 3 * min(gaps.quantile(0.9), NS_PER_HOUR), 3 * step)))
 
 
-def held_on_change(cadence: Cadence, gaps: Gaps, values: Floats, said: bool) -> Cadence | None:
-    """Return the cadence of a logger that is silent for as long as the value stands, if these rows come from one.
-
-    Unless the file has `said` so, it takes bursts of rows at all paces that never repeat a value, and several silences.
-    """
-    longest = NS_PER_DAY if said else 6 * NS_PER_HOUR
-    silent = (gaps.sizes > (cadence.hold_ns or 1.5 * cadence.steps_ns[-1])) & (gaps.sizes <= longest)
-    if not silent.any():
-        return None
-    if not said:
-        bursts = cadence.hold_ns is not None and gaps.quantile(0.8) > 2 * gaps.quantile(0.2)
-        if not bursts or gaps.counts[silent].sum() < 3 or (np.diff(values) == 0).mean() > 0.02:
-            return None
-    step = int(_USUAL[max(int(np.searchsorted(_USUAL, 1.05 * gaps.quantile(0.5), "right")) - 1, 0)])
-    return Cadence(min(step, cadence.step_ns), hold_ns=int(gaps.sizes[silent][-1] * 1.01), on_change=True)
+def usual_step_within(gap_ns: int) -> int:
+    """Return the longest usual step that a gap holds, give or take jitter."""
+    return int(_USUAL[max(int(np.searchsorted(_USUAL, 1.05 * gap_ns, "right")) - 1, 0)])
 
 
 def _phase(times: Ints, step: int) -> tuple[int, bool]:

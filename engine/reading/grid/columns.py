@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.reading import limits
-from engine.reading.grid import cadence, counters
+from engine.reading.grid import between, cadence, counters
 from engine.reading.grid.means import Grid, GridWriter
 from engine.reading.grid.series import Series, widest_gap
 from engine.reading.notes import Notes, counted, duration_text, time_text
@@ -67,21 +67,38 @@ def _spans(series: Series, times: Ints, stamps: str) -> tuple[Ints, Ints]:
     times = series.cadence.snapped(times)
     if series.form == "counter":
         return times, times
+    if series.between == "join":
+        stamps = "start"  # the rows are instants
+    if stamps == "end" and series.cadence.on_change and series.channel.meaning.quantity == "price":
+        times, stamps = times - series.cadence.step_ns, "start"  # a missing price repeats the one before it
     if stamps == "end":
         return times - series.cadence.durations(-times[::-1])[::-1], times
     starts = times - series.cadence.step_ns // 2 if stamps == "middle" else times
     return starts, starts + series.cadence.durations(times)
 
 
-def _intervals(series: Series, stamps: str, written: Written) -> Iterator[tuple[Ints, Ints, Floats]]:
+def _intervals(series: Series, grid: Grid, stamps: str, written: Written) -> Iterator[tuple[Ints, Ints, Floats]]:
     """Yield intervals with their mean value."""
     for window in series.rows.windows(counters.MARGIN_ROWS if series.form == "counter" else cadence.MARGIN_ROWS):
         starts, ends, values = _own_intervals(series, window, stamps, written)
-        yield starts, ends, values if series.form == "mean" else values * (NS_PER_HOUR / (ends - starts))
+        if series.between == "join":
+            yield from between.lines(starts, ends, values, _last_values(window, ends), grid)
+        else:
+            yield starts, ends, values if series.form == "mean" else values * (NS_PER_HOUR / (ends - starts))
+
+
+def _last_values(window: Window, ends: Ints) -> Floats:
+    """Return the value that each row's line ends at: the next row's if it reaches that, and otherwise its own."""
+    following = np.minimum(np.arange(window.own.start, window.own.stop) + 1, len(window.times) - 1)
+    reaches = (window.times[following] == ends) & ~np.isnan(window.values[following])
+    return np.where(reaches, window.values[following], window.values[window.own])
 
 
 def _own_intervals(series: Series, window: Window, stamps: str, written: Written) -> tuple[Ints, Ints, Floats]:
     starts, ends = _spans(series, window.times, stamps)
+    if series.night is not None and stamps != "end":
+        failed = series.night.reached(starts, ends, window.values) & (ends - starts > series.cadence.step_ns)
+        ends = np.where(failed, starts + series.cadence.step_ns, ends)
     if series.form != "counter":
         return starts[window.own], ends[window.own], window.values[window.own]
     assert series.jumps is not None
@@ -109,7 +126,7 @@ def write_column(series: Series, grid: Grid, stamps: str, options: ReadOptions, 
     # A plant's export is judged with its sign, whatever the column is called.
     stores_sign = signed or (meaning.quantity == "power" and options.negative != "zero")
     with path.open("wb") as file, GridWriter(grid, file, keeps_energy=series.form != "mean") as writer:
-        for starts, ends, values in _intervals(series, stamps, written):
+        for starts, ends, values in _intervals(series, grid, stamps, written):
             values = -values if options.negative == "flip" and meaning.quantity == "power" else values
             impossible = (values < low) | (values > high)
             values[impossible] = np.nan

@@ -8,10 +8,16 @@ import numpy as np
 from engine.reading.notes import Notes, counted
 from engine.reading.rows.spool import Spool
 from engine.reading.rows.staging import Run
-from engine.reading.times.clock_changes import CHANGING_ZONES, offsets_ns, standard_offset_ns, to_utc, zones_shown
+from engine.reading.times.clock_changes import (
+    offsets_ns,
+    rows_in_skipped_hours,
+    standard_offset_ns,
+    to_utc,
+    zones_shown,
+)
 from engine.reading.times.stamps import NS_PER_HOUR
 from engine.series.record import Site
-from engine.series.zones import offset_name, zone
+from engine.series.zones import CHANGING_ZONES, offset_name, zone, zone_at
 from engine.units import NS_PER_SECOND
 
 
@@ -35,10 +41,11 @@ def set_clock(runs: Sequence[Run], told: str | None, site: Site | None, spool: S
         common, said = shown, [None] * len(local)
     if common is None:
         return Clock("UTC", known=False)
-    repeated = skipped = 0
+    repeated, skipped = False, 0
     for run, own in zip(local, said, strict=True):
-        hours, rows = to_utc(run.times, spool, zone(told or own or common))
-        repeated, skipped = max(repeated, hours), skipped + rows
+        tz = zone(told or own or common)
+        skipped += rows_in_skipped_hours(next(iter(run.pieces.values())), spool, tz)
+        repeated |= to_utc(run.times, spool, tz)
     if repeated:
         notes.remarks.append("Where the clocks went back, both passes of the repeated hour are kept.")
     if skipped:
@@ -58,26 +65,25 @@ def _zone_of_offsets(changes: list[tuple[int, int]]) -> str:
 def _zone_of_changes(
     runs: Sequence[Run], spool: Spool, said: str | None, site: Site | None, notes: Notes
 ) -> str | None:
-    """Return a zone that changes its clocks as the stamps do, nearest to the one that is said or to the site."""
+    """Return a zone that changes its clocks as the stamps do: the nearest to what is said, or else the site's."""
     if any(run.contents.table.hints.typical_year or run.no_year for run in runs):
         return None
     longest = max(runs, key=lambda run: sum(times.count for times in run.times))
-    shown = zones_shown(
-        [times for run in runs if run.pieces.keys() & longest.pieces.keys() for times in run.times], spool
-    )
+    series = next(iter(longest.pieces))
+    pieces = [piece for run in runs for piece in run.pieces.get(series, ())]
+    at_site = [zone_at(site.latitude, site.longitude)] if site and not said else []
+    shown = zones_shown(pieces, spool, [*at_site, *CHANGING_ZONES])
     if not shown:
         return None
-
-    def hours(name: str) -> float:
-        return standard_offset_ns(name) / NS_PER_HOUR
-
-    near_h = hours(said) if said else site.longitude / 15 if site else hours(shown[0])
-    name = min(shown, key=lambda each: abs(hours(each) - near_h))
-    if abs(hours(name) - near_h) > (1 if said else 2):
-        return None
-    open_choice = len(shown) > 1 and said is None
-    (notes.warnings if open_choice else notes.remarks).append(
-        f"The stamps change with daylight saving as clocks do in {name}, so they are read in that time zone."
-        + (" Other zones change on the same days: set the time zone if yours is one of them." if open_choice else "")
-    )
+    name = shown[0]
+    if near := said or next(iter(at_site), None):
+        apart_ns = {each: abs(standard_offset_ns(each) - standard_offset_ns(near)) for each in shown}
+        name = min(shown, key=apart_ns.__getitem__)
+        if apart_ns[name] > (1 if said else 2) * NS_PER_HOUR:
+            return None
+    notes.zone_guessed = len(shown) > 1 and near is None
+    if not notes.zone_guessed:
+        notes.remarks.append(
+            f"The stamps change with daylight saving as clocks do in {name}, so they are read in that time zone."
+        )
     return name

@@ -7,7 +7,8 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.reading.columns.fields import Contents
-from engine.reading.notes import Notes, counted
+from engine.reading.columns.quality import QualityColumn
+from engine.reading.notes import Notes, counted, listed
 from engine.reading.options import Question, ReadOptions
 from engine.reading.tables.cells import SPACES, Kind, kind_of
 from engine.reading.tables.numbers import Mask
@@ -23,11 +24,12 @@ LEAVE_GAPS = {"gap": "Leave a gap for every unreadable cell"}
 
 @dataclass(frozen=True)
 class Parsed:
-    """A batch with its times, and for each column its numbers and unreadable cells."""
+    """A batch with its times, each column's numbers and unreadable cells, and the rows that are marked as bad."""
 
     batch: Batch
     times: RowTimes
     columns: dict[int, tuple[Floats, Mask | None]]
+    marked: dict[QualityColumn, Mask]
 
     @property
     def valued(self) -> Mask:
@@ -59,6 +61,7 @@ class Faults:
     _passed: _Count = field(default_factory=_Count)
     _short: _Count = field(default_factory=_Count)
     _bad_cells: dict[int, _Count] = field(default_factory=dict)
+    _marked: dict[str, _Count] = field(default_factory=dict)
     # Faulty rows that are a footer if nothing sound follows them.
     _pending: list[InputError] = field(default_factory=list)
 
@@ -86,6 +89,12 @@ class Faults:
                     )
                 self._bad_cells.setdefault(column, _Count()).add(lines[rows])
         return np.flatnonzero(~dropped) if dropped.any() else slice(None)
+
+    def count_marked(self, parsed: Parsed, kept: Ints | slice) -> None:
+        """Count those of the kept rows that a column of quality marks as bad."""
+        for quality, bad in parsed.marked.items():
+            if (lines := parsed.batch.lines[kept][bad[kept]]).size:
+                self._marked.setdefault(quality.name, _Count()).add(lines)
 
     def _cut_short(self, parsed: Parsed, timeless: Mask) -> Mask:
         """Return the rows whose cells cannot be matched with their columns. One with too many is an error."""
@@ -173,6 +182,17 @@ class Faults:
             notes.warnings.append(
                 f"{table.name} has {counted(self._short.rows, 'row')} with too few cells, from row "
                 f"{self._short.first_line:,}. The last columns are taken as empty there."
+            )
+        for quality in self.contents.quality:
+            if quality.unknown_codes and not self.strict.isdisjoint(quality.of):
+                notes.warnings.append(
+                    f"The column {quality.name!r} has the codes {listed(map(str, quality.unknown_codes))}, whose "
+                    "meaning is not known, so every row counts. Empty the values that they mark as bad."
+                )
+        for name, count in list(self._marked.items())[:10]:
+            notes.repairs.append(
+                f"Left as gaps in {table.name}: {counted(count.rows, 'row')} that the column {name!r} marks as bad, "
+                f"from row {count.first_line:,}."
             )
         for column, count in list(self._bad_cells.items())[:10]:
             notes.repairs.append(

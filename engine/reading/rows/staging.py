@@ -17,13 +17,13 @@ from engine.reading.notes import Notes
 from engine.reading.options import ReadOptions
 from engine.reading.rows.faults import Faults, Parsed
 from engine.reading.rows.spool import Piece, Spool, Times
-from engine.reading.tables.numbers import decimal_mark, to_numbers
+from engine.reading.tables.numbers import Mask, decimal_mark, to_numbers
 from engine.reading.tables.table import Loader
 from engine.reading.times.row_times import Calendar, row_times
 from engine.reading.times.stamps import NO_OFFSET, NO_YEAR
 from engine.runtime import progress
 from engine.runtime.compiled import thread_count
-from engine.units import NS_PER_SECOND, Ints
+from engine.units import NS_PER_SECOND, Floats, Ints
 
 _MOST_THREADS = 4
 _MOST_OFFSETS = 4
@@ -62,23 +62,30 @@ class Staging:
         fields.sort(key=lambda each: identity(each) not in self.main)
         units = {each.column: each.meaning.unit for each in reversed(fields)}
         values = list(dict.fromkeys(each.column for each in fields))
+        quality = [each for each in contents.quality if not set(each.of).isdisjoint(values)]
+        texts = [*times.text_columns, *contents.keys, *(each.column for each in quality)]
         numbers = [*values, *times.number_columns]
         decimal = self.options.decimal or decimal_mark(table, values, times.number_columns)
 
         def parse(load: Loader) -> Parsed:
             batch = load()
             columns = {column: to_numbers(batch.columns[column], decimal, unit) for column, unit in units.items()}
-            return Parsed(batch, row_times(batch, times, self.calendar, decimal), columns)
+            marked = {each: each.bad_rows(batch.columns[each.column]) for each in quality}
+            for each, bad in marked.items():
+                if bad.any():
+                    columns |= {c: _as_gaps(*columns[c], bad) for c in each.of if c in columns}
+            return Parsed(batch, row_times(batch, times, self.calendar, decimal), columns, marked)
 
         faults = Faults(contents, {each.column for each in fields if identity(each) in self.main}, self.options)
         by_key: dict[str | None, list[Field]] = {}
         for each in fields:
             by_key.setdefault(each.key, []).append(each)
         runs = {key: Run(contents) for key in by_key}
-        for parsed in _in_parallel(parse, table.loaders([*times.text_columns, *contents.keys], numbers, decimal)):
+        for parsed in _in_parallel(parse, table.loaders(texts, numbers, decimal)):
             sound = faults.sound_rows(parsed)
             for key, rows in _rows_by_key(parsed, contents, sound, list(by_key)):
                 self._keep(runs[key], by_key[key], parsed, rows)
+                faults.count_marked(parsed, rows)
         faults.report(self.notes)
         return [run for run in runs.values() if run.times]
 
@@ -103,6 +110,11 @@ class Staging:
             assert unit is not None
             at = self.spool.write(parsed.columns[each.column][0][rows])
             run.pieces.setdefault(identity(each), []).append(Piece(run.times[-1], at, unit.scale, unit.offset))
+
+
+def _as_gaps(values: Floats, unreadable: Mask | None, bad: Mask) -> tuple[Floats, Mask | None]:
+    """Return a column without its bad rows, whatever their cells hold."""
+    return np.where(bad, np.nan, values), None if unreadable is None else unreadable & ~bad
 
 
 def _note_offsets(run: Run, utc_ns: Ints, offsets: Ints) -> None:

@@ -1,4 +1,4 @@
-"""The sum of a meter's registers or phases."""
+"""The sum of a meter's registers or phases, or of the columns that a user adds and subtracts."""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,6 +7,14 @@ import numpy as np
 from engine.reading.rows.ordering import in_order
 from engine.reading.rows.spool import Rows
 from engine.units import Floats, Ints
+
+
+def negated(rows: Rows) -> Rows:
+    """Return the rows with the other sign."""
+    result = Rows(rows.spool)
+    for window in rows.windows():
+        result.append(window.times, -window.values)
+    return result
 
 
 def added(parts: Sequence[Rows]) -> Rows:

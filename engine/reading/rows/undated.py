@@ -102,6 +102,11 @@ def join_typical_year(run: Run, spool: Spool, notes: Notes) -> bool:
     if run.no_year:
         year = pd.Timestamp(run.times[0].low).year
         notes.remarks.append(f"The data has no year, so it is placed in {year}.")
+        if "day_of_year" in run.contents.times.parts and run.times[-1].high <= pd.Timestamp(year, 2, 1).value:
+            notes.warnings.append(
+                "The days are numbered without a month, and are read as days of the year, from 1 January. "
+                "If they belong to another month, give the first time."
+            )
         return True
     span = max(times.high for times in run.times) - min(times.low for times in run.times)
     if span < 300 * NS_PER_DAY or sum(times.count for times in run.times) > _MOST_TYPICAL_ROWS:

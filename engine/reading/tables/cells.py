@@ -17,7 +17,7 @@ _MISSING_WORDS = (
     "nan", "-nan", "na", "n/a", "n.a.", "n/d", "null", "none", "nil", "-", "--", "---", "----", "–", "—", "?", ".",
     "inf", "-inf", "+inf", "infinity", "-infinity", "missing", "unknown", "unavailable", "undefined", "no data",
     "nodata", "<na>", "nat", "\\n", "#n/a", "#na", "#nv", "#n/d", "#n/b", "#value!", "#wert!", "#div/0!", "#num!",
-    "#ref!",
+    "#ref!", "bad", "bad input", "comm fail", "i/o timeout", "intf shut", "scan off", "not connect", "calc failed",
 )  # fmt: skip
 MISSING_MARKS = sorted({"", "NaN", *(spell(word) for word in _MISSING_WORDS for spell in (str, str.upper, str.title))})
 _MISSING = frozenset(("", *_MISSING_WORDS))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -15,7 +16,7 @@ from engine.reading.files.sources import Source
 from engine.reading.files.text import text_blocks
 from engine.reading.tables.table import Hints, Table, TypedTable
 from engine.reading.tables.titles import checked_site, irradiance_offset_h
-from engine.series.zones import offset_name
+from engine.series.zones import offset_name, offset_s, zone
 from engine.sky.timing import from_solar_time
 
 _MOST_BYTES = 32 * 2**20
@@ -50,10 +51,24 @@ def _epw(path: str) -> Reading:
     site = checked_site(about["latitude"], about["longitude"])
     with Path(path).open() as file:
         offset_h = irradiance_offset_h("".join(islice(file, 8)))
-    if offset_h is not None or about["data_type"] == "ECMWF/ERA":
-        # PVGIS writes instants in UTC whatever zone it names, and counts their offset from the end of the hour.
-        return values, Hints(site=site, tz="UTC", stamps="middle", offset_h=0 if offset_h is None else 1 + offset_h)
-    return values, Hints(site=site, tz=offset_name(about["TZ"] * 3600), stamps="start")
+    local = Hints(site=site, tz=offset_name(about["TZ"] * 3600), stamps="start")
+    if offset_h is None and about["data_type"] != "ECMWF/ERA":
+        return values, local
+    # PVGIS writes instants, and counts their offset from the end of the hour. Its rows are in UTC in some files and in
+    # the header's zone in others, and nothing but the sun says which.
+    instants = replace(local, stamps="middle", offset_h=0 if offset_h is None else 1 + offset_h)
+    readings = (replace(instants, tz="UTC"), instants, local)
+    return values, min(readings, key=lambda hints: _hours_from_the_sun(values[_GHI], hints))
+
+
+def _hours_from_the_sun(ghi: pd.Series, hints: Hints) -> float:
+    """Return how far a year of hourly irradiance is centred from solar noon, if it is read as the hints say."""
+    if hints.site is None:
+        return 0.0
+    ahead_h = offset_s(zone(hints.tz or "UTC"), ghi.index[0].date()) / 3600
+    hours = ghi.index.hour.to_numpy() + (0.5 if hints.stamps == "start" else hints.offset_h) - ahead_h
+    from_noon = np.exp(2j * np.pi * (hours - 12 + hints.site.longitude / 15) / 24)
+    return abs(float(np.angle(ghi.where(ghi < 2000, 0).to_numpy() @ from_noon))) * 12 / np.pi
 
 
 def _tmy2(path: str) -> Reading:

@@ -44,6 +44,8 @@ class Hints:
     legend: dict[str, str] = field(default_factory=dict)  # what the title says of a column, by its name
     offset_h: float = 0.0  # how long after its stamp each value was taken
     price_unit: str = ""
+    currency: str = ""
+    titled_prices: bool = False  # the line that gives `price_unit` calls the table prices
 
 
 @dataclass(frozen=True)

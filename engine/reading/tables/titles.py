@@ -1,29 +1,41 @@
 """What the lines above a table say: the site, the zone, the unit, and the program that wrote the file."""
 
+import dataclasses
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from engine.reading.tables.table import Hints
-from engine.reading.words.units import WORK, parse_unit, stated_unit
+from engine.reading.words.measures import PRICE
+from engine.reading.words.units import WORK, currency_in, parse_unit, stated_unit
 from engine.reading.words.vocabulary import UNIT_COLUMN, plain
 from engine.reading.words.zone_names import zone_in
 from engine.series.record import Site
 from engine.series.zones import offset_name
 
 # Formats with named columns need only a hint or two; the general reader also takes them after Excel has saved them.
-_FORMATS: dict[str, tuple[str, str | None, bool]] = {
-    # a pattern for the lines above the data: name, what the stamps mark, whether it is a typical year
-    r"etr \(w/m.*etrn \(w/m": ("TMY3", "end", True),
-    r"^observationtime\(": ("SolarAnywhere", "end", False),
-    r"^latitude longitude elevation utc_offset_seconds": ("Open-Meteo", "end", False),
-    r"^toa5\b": ("Campbell Scientific TOA5", "end", False),
-    r"^pvsyst\b": ("PVsyst", "start", True),
-    r"^pvwatts\b": ("PVWatts", "start", True),
-    r"^source location id\b": ("NSRDB", "middle", False),
-    r"^latitude \(decimal degrees\)": ("PVGIS", "middle", False),
-    r"^identifiant prm\b": ("Enedis", "end", False),
+# Each has a pattern for the lines above the data. A market keeps a time of its own, which its files do not name.
+_FORMATS = {
+    r"etr \(w/m.*etrn \(w/m": Hints("TMY3", stamps="end", typical_year=True),
+    r"^observationtime\(": Hints("SolarAnywhere", stamps="end"),
+    r"^latitude longitude elevation utc_offset_seconds": Hints("Open-Meteo", stamps="end"),
+    r"^toa5\b": Hints("Campbell Scientific TOA5", stamps="end"),
+    r"^pvsyst\b": Hints("PVsyst", stamps="start", typical_year=True),
+    r"^pvwatts\b": Hints("PVWatts", stamps="start", typical_year=True),
+    r"^source location id\b(?s:.*)\bminute\b": Hints("NSRDB", stamps="middle"),
+    r"^(source location id|location city)\b": Hints("SAM weather", stamps="start"),
+    r"^latitude \(decimal degrees\)": Hints("PVGIS", tz="UTC", stamps="middle", unit="W"),  # its legend is below
+    r"^nasa/power\b": Hints("NASA POWER", stamps="start"),
+    r"^hour_index timestamp\b": Hints("HelioScope", stamps="start", unit="W"),
+    r"^identifiant prm\b": Hints("Enedis", stamps="end"),
+    r"^(?=.*\bsettlementdate\b).*\b(rrp|regionid|duid)\b": Hints("AEMO", tz="UTC+10:00", stamps="end"),
+    r"^delivery ?date\b.*\bsettlement ?point": Hints("ERCOT", tz="America/Chicago"),
+    r"\bptid lbmp\b": Hints("NYISO", tz="America/New_York"),
+    r"^elspot prices\b": Hints("Nord Pool", tz="Europe/Berlin"),
 }
+_SAYS_ZONE = re.compile(
+    r"(?i)\b(?:times?|time ?stamps?|dates|hours|zeit\w*)\b.*?\b(?:in|are|is) \(?((?!in\b)[a-z]+(?:/\w+| ?[+-][\d:]+)?)"
+)
 # What a title may say that the stamps mark. A value at an instant stands for the interval around it.
 _INTERVAL = r"(?:interval\w*|period\w*|hour|time ?step|stunde|zeitraum\w*|heure)"
 _MARKS = {
@@ -44,23 +56,32 @@ def checked_site(latitude: float, longitude: float) -> Site | None:
 def hints_from_titles(titles: Sequence[Sequence[str]]) -> Hints:
     """Return what the rows above the data say. The last of them names the columns."""
     text = "\n".join(" ".join(filter(None, row)) for row in titles).lower()
-    name, stamps, typical = next(
-        (facts for pattern, facts in _FORMATS.items() if re.search(pattern, text, re.MULTILINE)), ("", None, False)
-    )
+    known = next((hints for pattern, hints in _FORMATS.items() if re.search(pattern, text, re.MULTILINE)), Hints())
     above = titles[:-1]
     facts = list(_facts(above))
-    site, tz = _site(facts), _zone(facts)
-    stamps = stamps or _stamps(above)
-    if name in ("TMY3", "SolarAnywhere"):
+    site = _site(facts)
+    tz = known.tz or _zone(facts) or _zone_in_prose(above)
+    if known.format in ("TMY3", "SolarAnywhere"):
         site, tz = _tmy3_station(titles)
+    if known.format == "NASA POWER" and site and re.search(r"\bin lst\b", text):
+        tz = offset_name(round(site.longitude / 15) * 3600)
     unit = next((value for key, value in facts if UNIT_COLUMN.search(key) and parse_unit(value)), "")
     legend = _legend(above, {cell.lstrip("# ") for row in titles[-3:] for cell in row})
-    unit = unit or _common_unit(above, legend, WORK)
-    if name == "PVGIS":  # its legend, below the data, gives the power P in W
-        tz, unit = "UTC", "W"
     subject = " ".join(value for key, value in facts if re.fullmatch(r"grandeur metier|quantity|measurement", key))
-    offset_h, price_unit = irradiance_offset_h(text) or 0.0, _common_unit(above, legend, ["price"])
-    return Hints(name, site, tz, stamps, unit, subject, typical, legend, offset_h, price_unit)
+    priced = " ".join(cell for row in above for cell in row if stated_unit(cell, ["price"]))
+    return dataclasses.replace(
+        known,
+        site=site,
+        tz=tz,
+        stamps=known.stamps or _stamps(above),
+        unit=known.unit or unit or _common_unit(above, legend, WORK),
+        subject=subject,
+        legend=legend,
+        offset_h=irradiance_offset_h(text) or 0.0,
+        price_unit=_common_unit(above, legend, ["price"]),
+        currency=currency_in(priced),
+        titled_prices=bool(PRICE.search(plain(priced))),
+    )
 
 
 def irradiance_offset_h(text: str) -> float | None:
@@ -111,6 +132,7 @@ def _facts(titles: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
                 r"([^\W\d][^:=,;]*)[:=]\s*([^\s:=][^:=;]*?)(?=$|[,;]\s*[^\W\d]|\s+\w+[:=])", cell
             ):
                 yield plain(key), value
+            yield from re.findall(rf"\b(latitude|longitude) +({_NUMBER}(?: ?°? ?[nsew]\b)?)", cell.lower())
             if following:
                 yield plain(cell), following
     for labels, values in pairwise(titles):
@@ -143,6 +165,17 @@ def _zone(facts: Sequence[tuple[str, str]]) -> str | None:
                 return offset_name(hours * 3600)
             if found := zone_in(value):
                 return found
+    return None
+
+
+def _zone_in_prose(titles: Sequence[Sequence[str]]) -> str | None:
+    """Return the zone in a line such as "All times are in UTC". The time when a report was made has no "in"."""
+    for row in titles:
+        line, start = " ".join(row)[:300], 0
+        while match := _SAYS_ZONE.search(line, start):
+            if found := zone_in(match[1]):
+                return found
+            start = match.end()
     return None
 
 

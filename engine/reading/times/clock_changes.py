@@ -8,17 +8,11 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from engine.reading.rows.spool import Spool, Times
+from engine.reading.rows.spool import Piece, Spool, Times
 from engine.reading.times.stamps import NS_PER_HOUR
 from engine.series.zones import zone
 from engine.units import NS_PER_DAY, NS_PER_SECOND, Ints
 
-# One zone for each usual rule and offset. Where the stamps fit several, the first is taken.
-CHANGING_ZONES = (
-    "Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "America/Chicago", "America/Denver",
-    "America/Los_Angeles", "America/Anchorage", "America/Halifax", "Australia/Sydney", "Australia/Adelaide",
-    "Pacific/Auckland", "America/Santiago", "Asia/Jerusalem",
-)  # fmt: skip
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 _MANY_TIMES = 200  # pandas reads a zone's whole history at each call
 
@@ -86,15 +80,39 @@ def _between(parts: Sequence[Times], spool: Spool, low: int, high: int) -> list[
     return [each[(each >= low) & (each <= high)] for each in stamps]
 
 
-def zones_shown(parts: Sequence[Times], spool: Spool) -> list[str]:
-    """Return the zones whose clock changes the stamps show best, and none if they show no change."""
-    scores, reach = {}, 3 * NS_PER_HOUR
-    for name in CHANGING_ZONES:
-        changes = changes_between(zone(name), *_span(parts))[1]
-        near = (np.concatenate(_between(parts, spool, c.low - reach, c.high + reach)) for c in changes)
-        verdicts = [_verdict(change, stamps) for change, stamps in zip(changes, near, strict=True)]
-        scores[name] = sum(verdicts) if min(verdicts, default=0) >= 0 else 0
+def _valued_between(pieces: Sequence[Piece], spool: Spool, low: int, high: int) -> Ints:
+    """Return the stamps from `low` through `high` that have a value. A skipped hour may keep an empty row."""
+    found = [np.empty(0, np.int64)]
+    for piece in pieces:
+        if piece.times.high >= low and piece.times.low <= high:
+            stamps = piece.times.read(spool)
+            found.append(stamps[(stamps >= low) & (stamps <= high) & ~np.isnan(piece.raw(spool))])
+    return np.concatenate(found)
+
+
+def zones_shown(pieces: Sequence[Piece], spool: Spool, names: Sequence[str]) -> list[str]:
+    """Return those of some zones whose clock changes a series' stamps show best, and none if they show no change."""
+    parts, scores, reach = [piece.times for piece in pieces], {}, 3 * NS_PER_HOUR
+    for name in names:
+        repeats, skips = [0], [0]
+        for change in changes_between(zone(name), *_span(parts))[1]:
+            low, high = change.low - reach, change.high + reach
+            stamps = np.concatenate(_between(parts, spool, low, high))
+            verdict = _verdict(change, stamps)
+            if verdict < 0:
+                filled = _valued_between(pieces, spool, low, high)
+                verdict = _verdict(change, filled) or verdict
+            (repeats if change.repeats else skips).append(verdict)
+        # An hour that comes twice is sure, while the one that is skipped may have been filled in.
+        denied = min(skips) < 0 and not any(repeats)
+        scores[name] = 0 if denied else sum(repeats) + sum(max(verdict, 0) for verdict in skips)
     return [name for name, score in scores.items() if score == max(scores.values()) > 0]
+
+
+def rows_in_skipped_hours(pieces: Sequence[Piece], spool: Spool, tz: dt.tzinfo) -> int:
+    """Return how many values have a time that a zone's clocks never show."""
+    changes = changes_between(tz, *_span([piece.times for piece in pieces]))[1]
+    return sum(_valued_between(pieces, spool, c.low + 1, c.high - 1).size for c in changes if not c.repeats)
 
 
 def _verdict(change: Change, stamps: Ints) -> int:
@@ -118,13 +136,12 @@ def _verdict(change: Change, stamps: Ints) -> int:
     return -1 if not change.repeats and as_starts.any() and as_ends.any() else 0
 
 
-def to_utc(parts: Sequence[Times], spool: Spool, tz: dt.tzinfo) -> tuple[int, int]:
-    """Turn a clock's stamps into UTC. Return the number of repeated hours, and of rows in a skipped hour."""
+def to_utc(parts: Sequence[Times], spool: Spool, tz: dt.tzinfo) -> bool:
+    """Turn a clock's stamps into UTC. Return whether they pass twice through an hour."""
     first_offset, changes = changes_between(tz, *_span(parts))
     second_pass = {change: _second_passes(parts, spool, change) for change in changes if change.repeats}
     edges = np.array([change.high for change in changes], np.int64)
     offsets = np.array([first_offset, *(change.after_ns for change in changes)])
-    skipped = 0
     for index, times in enumerate(parts):
         near = [change for change in changes if times.high >= change.low and times.low <= change.high]
         if not near:
@@ -133,13 +150,11 @@ def to_utc(parts: Sequence[Times], spool: Spool, tz: dt.tzinfo) -> tuple[int, in
         wall = times.read(spool)
         offset = offsets[np.searchsorted(edges, wall, "right")]
         for change in near:
-            inside = (wall >= change.low) & (wall <= change.high)
             if change.repeats:
+                inside = (wall >= change.low) & (wall <= change.high)
                 offset[inside] = np.where(second_pass[change][index], change.after_ns, change.before_ns)
-            else:
-                skipped += int(np.count_nonzero(inside & (wall > change.low) & (wall < change.high)))
         times.replace(spool, wall - offset)
-    return sum(bool(np.concatenate(passes)[:-1].any()) for passes in second_pass.values()), skipped
+    return any(np.concatenate(passes)[:-1].any() for passes in second_pass.values())
 
 
 def _second_passes(parts: Sequence[Times], spool: Spool, change: Change) -> list[np.ndarray]:

@@ -7,11 +7,11 @@ import numpy as np
 
 from engine.reading.notes import Notes
 from engine.reading.tables.table import Table
-from engine.reading.times.clock_changes import CHANGING_ZONES, changes_between, standard_offset_ns
+from engine.reading.times.clock_changes import changes_between, standard_offset_ns
 from engine.reading.times.row_times import Calendar, row_times, time_numbers
 from engine.reading.times.stamps import NS_PER_HOUR
 from engine.reading.times.time_columns import TimeColumns
-from engine.series.zones import zone
+from engine.series.zones import CHANGING_ZONES, zone
 from engine.units import NS_PER_DAY
 
 
@@ -33,24 +33,22 @@ def with_counted_days(
     if not best:
         return calendar
     name = min(best, key=lambda each: abs(standard_offset_ns(each) - standard_offset_ns(said or best[0])))
-    open_choice = len(best) > 1 and not said
-    (notes.warnings if open_choice else notes.remarks).append(
-        f"The hours are counted from midnight, with 23 or 25 on the days when clocks change in {name}."
-        + (" Other zones change on the same days: set the time zone if yours is one of them." if open_choice else "")
-    )
+    notes.zone_guessed = len(best) > 1 and not said
+    notes.remarks.append("The hours are counted from midnight, with 23 or 25 on the days when clocks change.")
     return dataclasses.replace(calendar, tz=name, counted_days=shown[name])
 
 
 def _note_lengths(table: Table, times: TimeColumns, calendar: Calendar, lengths: dict[int, float]) -> None:
     """Add how long each day is, by the highest number that it has."""
     column = times.parts[times.counted_part]
-    dates = TimeColumns({part: each for part, each in times.parts.items() if each != column})
+    dates = TimeColumns({part: each for part, each in times.parts.items() if each != column and part != "interval"})
+    unit_ns = times.unit_ns if times.counted_part == "period" else NS_PER_HOUR
     for batch in table.batches(list(times.parts.values())):
         found, numbers = row_times(batch, dates, calendar, None), time_numbers(batch.columns[column], None)
         good = (found.fault < 0) & (numbers > 0)
         days, rows = np.unique(found.stamps.wall_ns[good] // NS_PER_DAY, return_inverse=True)
         highest = np.zeros(len(days))
-        np.maximum.at(highest, rows, numbers[good] * (times.unit_ns or NS_PER_HOUR))
+        np.maximum.at(highest, rows, numbers[good] * unit_ns)
         lengths |= {day: max(lengths.get(day, 0), n) for day, n in zip(days.tolist(), highest.tolist(), strict=True)}
 
 

@@ -18,6 +18,7 @@ from engine.reading.times.stamps import (
     NO_OFFSET,
     NO_YEAR,
     NS_PER_DAY,
+    NS_PER_HOUR,
     ORDERS,
     Stamps,
     parse_stamps,
@@ -70,12 +71,16 @@ def row_times(batch: Batch, columns: TimeColumns, calendar: Calendar, decimal: s
             wall += stamps.wall_ns - (stamps.wall_ns % NS_PER_DAY if part == "date" else 0)
             offsets, flags = np.maximum(offsets, stamps.offset_s), flags | stamps.flags
     numbers = {part: time_numbers(batch.columns[c], decimal) for part, c in parts.items() if part not in TEXT_PARTS}
+    counted = np.zeros(count if columns.counted_part or "interval" in parts else 0, np.int64)
     with np.errstate(invalid="ignore", over="ignore"):
         for part in reversed(numbers):
             share, good = _number_part(part, numbers, columns.unit_ns, calendar.year)
+            if part == "interval" and columns.ends:
+                share += columns.unit_ns - NS_PER_HOUR  # the hour's number is that of its end
             if part == columns.counted_part:
                 good |= (numbers[part] == 25) & (calendar.tz is not None)
-                counted = np.where(good, share, 0)
+            if part in (columns.counted_part, "interval"):
+                counted += np.where(good, share, 0)
             wall += np.where(good, share, 0)
             fault[~good] = parts[part]
     if columns.counted_part and calendar.tz:
@@ -151,6 +156,8 @@ def _number_part(part: str, numbers: dict[str, Floats], unit_ns: int, year: int)
         return _nanoseconds(values - _SERIAL_OF_1970, NS_PER_DAY, 1_000_000), (values > 366) & (values < 90_000)
     if part == "period":
         return _nanoseconds(values - 1, unit_ns), (values >= 1) & (values <= NS_PER_DAY / unit_ns * 25 / 24)
+    if part == "interval":
+        return _nanoseconds(values - 1, unit_ns), (values >= 1) & (values <= NS_PER_HOUR / unit_ns)
     if part in ("epoch", "elapsed"):
         return _nanoseconds(values, unit_ns), (values >= 0) & (
             values * unit_ns < _LATEST_NS / (1 + 3 * (part != "epoch"))

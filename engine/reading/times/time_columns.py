@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from engine.reading.tables.cells import Kind, kind_of, parse_number
 from engine.reading.tables.table import Table
-from engine.reading.times.stamps import CLOCK, DATE, NO_OFFSET, ORDERS, Stamps, parse_stamps
+from engine.reading.times.stamps import CLOCK, DATE, NO_OFFSET, NS_PER_HOUR, ORDERS, Stamps, parse_stamps
 from engine.reading.words import vocabulary
 from engine.reading.words.vocabulary import plain
 from engine.reading.words.zone_names import ABBREVIATIONS, zone_in
@@ -30,7 +30,8 @@ _SUFFIX = re.compile(rf"[ap]\.?m\.?|z|(utc|gmt)?[-+]\d\d:?\d\d|{'|'.join(ABBREVI
 class TimeColumns:
     """The column for each part of the time; a row's time is the sum of its parts.
 
-    `unit_ns` is the unit of an "epoch", "elapsed" or "period" part. `spare` columns hold times that are not needed.
+    `unit_ns` is the unit of an "epoch" or "elapsed" part, a "period" of the day or an "interval" of the hour.
+    `spare` columns hold times that are not needed.
     With `spans`, what follows the minus in "10:00-11:00" is no offset. With `on_change`, rows mark changes of value.
     """
 
@@ -70,12 +71,17 @@ class TimeColumns:
         return next(filter(None, map(zone_in, texts)), None)
 
 
-def find_time_columns(table: Table) -> TimeColumns:
-    """Return the columns that hold the time. A table without stamps has none."""
+def find_time_columns(table: Table, start_told: bool = False) -> TimeColumns:
+    """Return the columns that hold the time. A table without stamps has none.
+
+    Unless the start is told, a day without a month is one of the year.
+    """
     names = [plain(header.name) for header in table.headers]
     numbers = {column: values for column in range(min(len(names), 60)) if (values := _numbers(table, column)).size}
     texts = {column: stamps for column in range(len(names)) if (stamps := _stamps(table, column, numbers, names))}
-    found = _from_texts(texts, numbers, names) or _from_parts(numbers, names) or _from_number(numbers, names)
+    found = (
+        _from_texts(texts, numbers, names) or _from_parts(numbers, names, start_told) or _from_number(numbers, names)
+    )
     parts, unit_ns = found or ({}, 0)
     clocks = [column for column in texts if not (texts[column].flags & DATE).any()]
     if clocks and parts.keys().isdisjoint({"stamp", "clock", "epoch", "hour", "hhmm", "hhmmss"}):
@@ -84,7 +90,8 @@ def find_time_columns(table: Table) -> TimeColumns:
     if last is not None and last + 1 < len(names) and all(map(_SUFFIX.fullmatch, table.cells(last + 1)[:50])):
         parts["suffix"] = last + 1
     hours = numbers.get(parts.get("hour", -1), np.zeros(1))
-    ends = any(_ends(names[column]) for column in parts.values()) or (hours.min() == 1 and hours.max() in (24, 25))
+    from_one = hours.min() == 1 and (hours.max() in (24, 25) or "interval" in parts)
+    ends = from_one or any(_ends(names[column]) for column in parts.values())
     named = (c for c in numbers if any(p.search(names[c]) for p in vocabulary.TIME_PARTS.values()))
     spare = (*texts, *(c for c in named if len(names[c].split()) < 3))
     offsets = np.unique(texts[last].offset_s) if last in texts else np.empty(0)
@@ -138,7 +145,7 @@ def _best(columns: list[int], texts: dict[int, Stamps], names: list[str]) -> int
 
     def merit(column: int) -> tuple[bool, ...]:
         stamps = texts[column]
-        absolute = stamps.offset_s[0] != NO_OFFSET or "utc" in names[column]
+        absolute = stamps.offset_s[0] != NO_OFFSET or re.search("utc|gmt", names[column])
         return bool(np.ptp(stamps.wall_ns)), not _ends(names[column]), bool(absolute)
 
     return max(columns, key=merit)
@@ -179,6 +186,8 @@ def _numeric_clock(numbers: dict[int, Floats], names: list[str]) -> tuple[dict[s
     named = _named_parts(numbers, names)
     if "hour" in named and "minute" in named:
         return {part: named[part] for part in ("hour", "minute", "second") if part in named}, 0
+    if found := _hour_and_interval(numbers, names):
+        return found
     column = named.get("hour", named.get("clock"))
     if column is None:
         counts = ((c, _periods_a_day(values, names[c])) for c, values in numbers.items() if c not in named.values())
@@ -196,6 +205,18 @@ def _numeric_clock(numbers: dict[int, Floats], names: list[str]) -> tuple[dict[s
     return {"hhmm" if values.max() > 25 or "hhmm" in names[column] else "hour": column}, 0
 
 
+def _hour_and_interval(numbers: dict[int, Floats], names: list[str]) -> tuple[dict[str, int], int] | None:
+    """Return the columns of a market that numbers the hours of the day, and the intervals of each hour from 1."""
+    whole = {column: values for column, values in numbers.items() if not (values % 1).any()}
+    hours = (c for c, values in whole.items() if re.search(r"hour|\b(hr|he)\b", names[c]) and values.max() <= 25)
+    hour = next((c for c in hours if "quarter" not in names[c]), None)
+    for column, values in whole.items():
+        named = re.search("interval|quarter|period", names[column])
+        if hour is not None and hour != column and named and values.min() == 1 and values.max() in (2, 4, 6, 12):
+            return {"hour": hour, "interval": column}, NS_PER_HOUR // int(values.max())
+    return None
+
+
 def _periods_a_day(values: Floats, name: str) -> int:
     """Return how many periods a column counts through each day, whatever it is called, or 0 if it does not."""
     steps = np.abs(np.diff(values))
@@ -206,14 +227,16 @@ def _periods_a_day(values: Floats, name: str) -> int:
     return next((count for count in (24, 48, 96, 144, 288) if length in (count, count + count // 24)), 0)
 
 
-def _from_parts(numbers: dict[int, Floats], names: list[str]) -> tuple[dict[str, int], int] | None:
+def _from_parts(numbers: dict[int, Floats], names: list[str], start_told: bool) -> tuple[dict[str, int], int] | None:
     named = _named_parts(numbers, names)
     if not named and names[0] == "column 1":
         named = _unnamed_parts(numbers)
         if named:
             return named, 0
-    if "day" in named and "month" not in named and "year" in named:
-        named["day_of_year"] = named.pop("day")
+    if "day" in named and "month" not in named:
+        first = numbers[named["day"]][0]
+        if "year" in named or (not start_told and (first == 1 or 31 < first <= 366)):
+            named["day_of_year"] = named.pop("day")
     day = ("month", "day") if "month" in named and "day" in named else ("day_of_year",)
     if day[0] not in named:
         return None

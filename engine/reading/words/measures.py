@@ -3,6 +3,8 @@
 Each list is searched in a name as `spelled` returns it. `vocabulary.words` explains how the lists are written.
 """
 
+import re
+
 from engine.reading.words.vocabulary import words
 
 # Not a plant's or a site's power, even with a unit of power or energy.
@@ -10,9 +12,11 @@ NEVER = words(
     "flag* *flag qc qa qn quality uncert* std* sd_dev deviation error* reactiv* reaktiv* reattiv* reativ* *blind* "
     "apparent* aparente schein* var varh varac kvar* kva loss losses *verlust* il_pmin il_pmax il_vmin il_vmax "
     "wind gas *gas_verbr* erdgas water wasser eau agua district_heat* fernwarme co2 carbon emission* soc "
-    "state_of_charge cost costs *kosten cout coste costo custo revenue "
-    "saving* erlos* vergutung betrag importe montant 料金 单价 价格 電価"
+    "state_of_charge cost costs *kosten cout coste costo custo "
+    "saving* erlos* vergutung betrag importe montant 料金 单价 价格 電価",
+    r"\brevenue\b(?! (meter|mtr))",
 )
+PRICE = re.compile(r"(price|preis|prijs|\b(prix|precio|prezzo|preco|(spot|el)?pris(er)?|lb?mp|rrp))(s|e|eur|dkk)?\b")
 # Other quantities and bookkeeping. A stated unit outweighs these: a "Low voltage feeder (kW)" is a power.
 OTHER = words(
     "status* source count counts factor *faktor facteur pf cos_phi volt volts voltage voltaje *spannung "
@@ -21,15 +25,26 @@ OTHER = words(
     "unnamed id elevation altitude latitude longitude lat lon efficiency *wirkungsgrad ratio duration sunshine "
     "h_sun ws10m eur usd gbp chf valid* 電圧 電流 电压 电流"
 )
+MODELLED = words(
+    "forecast* prognos* previs* predict* expected estimated budget rated nominal installed capacity theoretical "
+    "potential available curtail* model* simul*"
+)
 # A part, an extreme or a model of what a study needs. It serves only where there is nothing better.
 SECOND_CHOICE = words(
-    "min max minimum maximum dc pdc *wdc dcms mppt* string* earray eoutinv globeff phs* phase l1 l2 l3 limit* "
-    "setpoint forecast* prognos* previs* predict* expected estimated target budget soll* rated nominal "
-    "installed capacity theoretical potential available curtail* clear_sky batter* bateria akku* *speicher* "
+    "min max minimum maximum dc pdc *wdc dcms mppt* string* earray eoutinv globeff phs* phase l1 l2 l3 "
+    "clear_sky batter* bateria akku* *speicher* "
     "storage powerwall *charge_power charging discharg* accumul* sub_meter* direct* direkt* dirett* diret* "
     "self* eigen* autocons* heat_pump warmepumpe warmtepomp ev wallbox charger to_consumers to_load to_home "
-    "to_house from_solar model* simul* gleichstrom* cc ppv from_pv 自家消費 自用 蓄電*"
+    "input_power to_house from_solar gleichstrom* cc ppv from_pv 自家消費 自用 蓄電*",
+    MODELLED.pattern,
 )
+# What a plant is told to do, which is smooth whatever it does.
+COMMAND = words(
+    "sp spt stpt setp* set_point* *setpoint* psp pset *cmd command* ref reference pref soll* *sollwert* vorgabe* "
+    "consign* target* limit* lim cap dispatch* instruct* request* order schedul* base_point agc 指令 設定 设定"
+)
+BATTERY = words("batter* bateria batt bess ess akku* *speicher* storage powerwall *charg* 蓄電*")
+STATISTIC = words("min max minimum maximum lowest highest spread range variance sd")
 AC = words("ac pac *wac ca wechselstrom*")
 WHOLE = words("total* tot gesamt* overall sum summe totaal suma somme 合計 总")
 CLEAR_SKY = words("clear_sky* clearness *clear clrsky cs *ghics csghi gcs ghic wolkenlos* ciel_clair despejado")
@@ -37,6 +52,7 @@ NOT_GLOBAL = words(
     "dni dhi dif bni bhi etr etrn lwd lwu swu ir uv uva uvb par net toa gb_h gb_i gb_n gd_h gd_i gr_i direct* direkt* "
     "dirett* beam diff* difus* long_wave infrared upwell* reflect* illum* extraterr* terrestrial rear back* 直達 散乱"
 )
+DIRECT_OR_DIFFUSE = words("dni dhi bni bhi dif beam diffus* difus* direct_normal")
 GHI = words(
     "ghi* g_h glob_hor* global_hor* globalstrahlung globale_straling swd dw_solar allsky_sfc_sw_dwn short_wave "
     "horizontal* global_psp global_cm global_cmp 全天日射"

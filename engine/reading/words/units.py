@@ -26,10 +26,19 @@ _PRICE = re.compile(
     r"(?:(?P<cents>(?:euro?|€|us|\$)?[-_]?(?:cents?|cts?|¢)(?:€|euro?)?|c€|centimes?|pence|[öø]re|rp|rappen)"
     r"|euros?|eur|usd|gbp|chf|aud|cad|nzd|sek|nok|dkk|pln|czk|huf|jpy|inr|zar|brl|price|[a-z]{0,2}[€$£¥₹円]"
     r"|(?:(?P<letter>[pc]|gr|ore|snt)|kr|zł|kč|yen|rs|ft|ron|bgn|cny|krw|mxn|try|thb|cost)(?=\.?(?:/|_?per))"
-    r"|(?=per|pro|par|por|/))\.?(?:/|_?per_?|_|pro|par|por)?(?P<prefix>[km])whe?"
+    r"|(?=per|pro|par|por|/))\.?(?:/|_?per_?|_|pro|par|por)?(?P<prefix>[km])wh[er]?"
 )
 # Cents that stand apart from their "per kWh". In capitals, CT is a time zone and P a power.
 _CENTS = re.compile(r"(?i:(?<![^\W_])(cents?|centimes?|pence|[öø]re|rappen)(?![^\W_]))|\b[Cc]ts?\b|¢|\([pc]\)")
+_CURRENCY = re.compile(
+    r"(?<![^\W_])(?:(?i:euros?|eur|usd|gbp|chf|aud|cad|nzd|sek|nok|dkk|pln|czk|huf|jpy|inr|zar|brl|bgn|cny|krw|mxn|thb"
+    r"|pence|rappen|[öø]re|kr|zł|kč|yen)|RON|TRY|p(?=/|$)|Rp)(?![^\W_])|(?:\b[A-Z]{1,2})?\$|[€£¥₹円]|(?<=\d)p$"
+)
+_CURRENCY_SIGNS = {
+    "eur": "€", "euro": "€", "euros": "€", "usd": "$", "us$": "$", "gbp": "£", "pence": "£", "p": "£", "inr": "₹",
+    "jpy": "¥", "yen": "¥", "円": "¥", "rappen": "CHF", "rp": "CHF", "öre": "SEK", "øre": "kr", "kr": "kr", "zł": "PLN",
+    "kč": "CZK",
+}  # fmt: skip
 WORK = ("power", "energy", "irradiance", "irradiation")
 # Where a word starts without a space. The k of "PeakW" or "NetworkW" may or may not be a kilo, so those are not split.
 _WORD_STARTS = re.compile(
@@ -117,6 +126,14 @@ def unit_in_name(name: str) -> Unit | None:
 def with_cents(unit: Unit, text: str) -> Unit:
     """Return a price per kWh as one in cents if a text names those, as "Price per kWh (pence)" does."""
     return Unit("cent/kWh", "price", 0.01) if unit.name == "per kWh" and _CENTS.search(text) else unit
+
+
+def currency_in(text: str) -> str:
+    """Return the sign or code of the first currency that a text names, or nothing. Cents stand for their currency."""
+    match = _CURRENCY.search(re.sub(r"(?<=[a-z])(?=[A-Z]{3})", " ", _narrow(text)))
+    if match is None:
+        return ""
+    return _CURRENCY_SIGNS.get(match[0].lower(), match[0].upper())
 
 
 def stated_unit(text: str, dimensions: Collection[str] = WORK) -> Unit | None:

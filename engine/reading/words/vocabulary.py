@@ -50,7 +50,7 @@ TIME_NAME = _any(
     r"\b(t|ts|dt|utc|data|hora|ora|tid|dato|day|tag|jour|dia|start|begin|from|von|end|until|bis|year|month)\b",
 )
 ENDS_INTERVAL = _any(
-    r"\b(end|ends|ending|until|to|bis|ende|fin|fim|fine|tot|hasta|he)\b|end(time|date)|(period|time)end"
+    r"\b(end|ends|ending|until|to|bis|ende|fin|fim|fine|tot|hasta|he)\b|end(time|date)|(period|time|hour|interval)end"
 )
 ON_CHANGE = _any(r"\b(last )?changed?( at)?$")
 STARTS_INTERVAL = _any(r"start|begin|\b(from|von|van|debut|inicio|desde)\b")

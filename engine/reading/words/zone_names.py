@@ -19,6 +19,8 @@ _CHANGING = {
     "mst mdt": "America/Denver", "pst pdt": "America/Los_Angeles", "aest aedt": "Australia/Sydney",
     "acst acdt": "Australia/Adelaide", "nzst nzdt": "Pacific/Auckland", "akst akdt": "America/Anchorage",
 }  # fmt: skip
+# Where a zone meets the word beside it, as in "HourUTC", "UTCTime" and "timestamputc".
+_RUN_TOGETHER = re.compile(r"(?<=[a-z])(?=[A-Z]{3})|(?i:(?<=utc|gmt)(?=[a-z])|(?<=ime|amp|ate|our|eit)(?=utc|gmt))")
 
 
 def zone_in(text: str) -> str | None:
@@ -31,8 +33,10 @@ def zone_in(text: str) -> str | None:
         except InputError:
             continue
         return name if "/" in name or offset is None else offset_name(offset.total_seconds())
-    spaced = re.sub(r"\bUT\b", "UTC", re.sub(r"\b[Ww]est\b", "", text))
-    words = [word for word in re.findall(r"[a-z]+", spaced.lower()) if word in ABBREVIATIONS]
+    spaced = re.sub(r"\bUT\b", "UTC", re.sub(r"\b[Ww]est\b", "", _RUN_TOGETHER.sub(" ", text))).lower()
+    if prevailing := re.search(r"(?<![a-z])([ecmp])pt(?![a-z])", spaced):
+        return _CHANGING[f"{prevailing[1]}st {prevailing[1]}dt"]
+    words = [word for word in re.findall(r"[a-z]+", spaced) if word in ABBREVIATIONS]
     if changing := next((name for pair, name in _CHANGING.items() if set(pair.split()) == set(words)), None):
         return changing
     return offset_name(min(ABBREVIATIONS[word] for word in words) * 3600) if words else None

@@ -6,6 +6,7 @@ from engine.days.network import Sensor, group_ramps, network_of
 from engine.days.parameters import DayOptions
 from engine.days.shells import inverter_shells
 from engine.errors import InputError
+from engine.reading import ReadOptions, read_files
 from engine.series.dataset import Column, Dataset, DatasetInfo
 from engine.series.record import Record
 from tests.naive import days as naive
@@ -107,3 +108,23 @@ def test_sensors_can_be_named_by_a_pattern(tmp_path):
     for names, cause in (("G3", "No column is called 'G3'"), ("H, P", "different things")):
         with pytest.raises(InputError, match=cause):
             network_of(stored, stored.record(), DayOptions(sensors=names))
+
+
+@pytest.mark.parametrize(
+    ("header", "sensors"),
+    [
+        ("power_kw,battery_charge_kw,grid_import_kw,load_kw", ["power_kw"]),
+        ("ghi,ghi_min,ghi_max", ["ghi"]),
+        ("Inv1 AC (kW),Inv1 DC (kW),Inv2 AC (kW),Inv2 DC (kW),BESS (kW),P_SP (kW)", ["Inv1 AC (kW)", "Inv2 AC (kW)"]),
+        ("String 1 (kW),String 2 (kW),Load (kW)", ["String 1 (kW)", "String 2 (kW)"]),
+    ],
+)
+def test_only_measurements_of_the_sun_are_sensors_unless_others_are_named(tmp_path, header, sensors):
+    names = header.split(",")
+    rows = "".join(f"2024-06-01 12:{minute:02}{f',{100 + minute**2}' * len(names)}\n" for minute in range(9))
+    (tmp_path / "plant.csv").write_text(f"time,{header}\n{rows}")
+    stored = read_files([tmp_path / "plant.csv"], ReadOptions(column=names[0]), tmp_path / "read")
+    network = network_of(stored, stored.record(), OPTIONS)
+    assert ([each.name for each in network.sensors], network.meter) == (sensors, None)
+    named = network_of(stored, stored.record(), DayOptions(sensors=f"{names[0]}, {names[-1]}"))
+    assert [each.name for each in named.sensors] == [names[0], names[-1]]

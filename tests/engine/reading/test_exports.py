@@ -43,7 +43,7 @@ EXPORTS = {
         1,
     ),
     "nasa power": (
-        "-BEGIN HEADER-\nDates (month/day/year): 06/20/2024 through 06/21/2024\n"
+        "-BEGIN HEADER-\nDates (month/day/year): 06/20/2024 through 06/21/2024 in UTC\n"
         "Location: Latitude  45.0   Longitude 8.0\n"
         "-END HEADER-\nYEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN,CLRSKY_SFC_SW_DWN,T2M",
         "{s:%Y,%m,%d,%H},{v},999,20",

@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 from engine.reading import Question
@@ -105,3 +107,44 @@ def test_money_is_no_measurement(read):
 def test_a_header_with_winter_and_summer_time_is_the_local_clock(read):
     record = read(table("MTU (CET/CEST),Day-ahead Price [EUR/MWh]", ["250", "90"]), quantity="price").record()
     assert record.time(0).isoformat() == "2024-06-01T00:00:00+02:00"
+
+
+def test_several_prices_are_asked_about(read):
+    text = table("time,DK1 (EUR/MWh),DK2 (EUR/MWh),Feed-in (EUR/MWh)", ["50", "61.5"], ["55", "60"], ["5"])
+    with pytest.raises(Question, match="several prices") as asked:
+        read(text, quantity="price")
+    assert list(asked.value.choices) == list(asked.value.sketches) == ["DK1 (EUR/MWh)", "DK2 (EUR/MWh)"]
+    assert read(text, quantity="price", column="DK2").record().read(0, 1) == pytest.approx([0.055])
+
+
+def test_the_parts_of_a_nodal_price_are_not_the_price(read):
+    header = "time,Energy ($/MWHr),Marginal Cost Congestion ($/MWHr),Losses ($/MWHr),LBMP ($/MWHr)"
+    dataset = read(table(header, ["40", "45"], ["3"], ["1"], ["44", "49"]), quantity="price")
+    assert dataset.record().read(0, 2) == pytest.approx([0.044, 0.049])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "unit", "currency"),
+    [
+        ("time;Price (EUR/MWh)", "25", None, "€"),
+        ("time;SpotPriceDKK", "25", "per MWh", "DKK"),
+        ("time;Unit rate (p/kWh)", "25", None, "£"),
+        ("time;RRP (A$/MWh)", "25", None, "A$"),
+        ("time;Price per kWh", "$0.25", None, "$"),
+        ("Prices in CHF/kWh\ntime;price", "0.25", None, "CHF"),
+        ("time;price", "25", "SEK/MWh", "SEK"),
+        ("time;Price in Europe (ct/kWh)", "25", None, ""),
+    ],
+)
+def test_prices_keep_their_currency(read, header, cell, unit, currency):
+    assert read(table(header, [cell], sep=";"), quantity="price", unit=unit).info.columns[0].currency == currency
+
+
+@pytest.mark.parametrize("stamps", ["start", "end"])
+def test_a_price_that_is_left_out_repeats_the_one_before_but_not_for_a_day(read, stamps):
+    times = pd.date_range("2024-06-01", periods=96, freq="h", tz="Asia/Kolkata")
+    kept = [*range(10), *range(13, 40), *range(70, 96)]
+    text = "time,Price (INR/kWh)\n" + "".join(f"{times[row].isoformat()},{row}\n" for row in kept)
+    prices = read(text, quantity="price", stamps=stamps).record().read()
+    assert prices[8:15].tolist() == [8, 9, 9, 9, 9, 13, 14]
+    assert len(prices) == 96 and np.isnan(prices[40:70]).all()

@@ -84,7 +84,7 @@ def test_a_zone_in_the_header(read, header, offset):
     assert start_of(dataset) == f"2024-06-20T00:00:00{offset}" and not dataset.info.tz_assumed
 
 
-@pytest.mark.parametrize(("noon_h", "tz"), [(12, "UTC-07:00"), (13, "UTC-06:00"), (19, "UTC")])
+@pytest.mark.parametrize(("noon_h", "tz"), [(12, "UTC-07:00"), (13, "America/Denver"), (19, "UTC")])
 def test_stamps_without_a_zone_are_placed_by_the_sun_once_the_site_is_known(read, noon_h, tz):
     times = pd.date_range("2024-06-20", periods=288, freq="10min")
     text = table(times, sunny(times, noon_h), "time,ghi")

@@ -18,6 +18,8 @@ def view_of(subject: Subject, *blocks: Block | None) -> View:
     """Return a view that says what it rests on, also where it is exported alone."""
     export = subject.check.export
     origin = origin_of(export)
+    if subject.column and subject.column.name not in origin.text:
+        origin.text += f" Column checked: {subject.column.name}."
     if not export.tz_assumed and "UTC." not in origin.text:
         origin.text += f" Times are local ({export.local_zone})."
     if subject.basis != "measured":

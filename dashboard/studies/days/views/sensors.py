@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.shared import formats
 from dashboard.shared.origin import origin_of
-from dashboard.shared.view import Block, Chart, Link, Notice, Origin, Row, Sentence, Table, TableColumn, View
+from dashboard.shared.view import Block, Chart, Link, Notice, Origin, Row, Sentence, Table, TableColumn, Text, View
 from dashboard.studies.days import words
 from dashboard.studies.days.figures import ramps as days_ramps
 from dashboard.studies.days.views.common import statistics_cells, statistics_columns
@@ -17,6 +17,7 @@ from engine.days.parameters import CORNERS
 from engine.days.shells import Shells, inverter_shells
 from engine.errors import InputError, Remedy
 from engine.plant.power import fits_rating, peak_of
+from engine.reading.notes import listed
 from engine.series import store
 from engine.series.record import Record
 from engine.study.data_choice import EXAMPLE
@@ -32,7 +33,11 @@ def comparison(study: Study) -> View:
     """Return the tab that sets one sensor beside the mean of all."""
     network = _network(study)
     if len(network.sensors) < 2:
-        return _needs("This compares one sensor with the mean of several. It needs a dataset with a column for each.")
+        only = "".join(f" Of this data's columns, only {sensor.name} counts as one." for sensor in network.sensors)
+        return _needs(
+            f"This compares one sensor or inverter with the mean of several, and needs a column for each.{only} "
+            "Loads, batteries, set points and extremes are left out, unless you name them under “Sensors or inverters”."
+        )
     meter = _meter(study, network)
     columns = network.sensors if study.data.dataset == EXAMPLE else store.open_dataset(study.data.dataset).info.columns
     single = study.data.column or columns[0].name
@@ -60,7 +65,8 @@ def comparison(study: Study) -> View:
         f"The largest {words.interval(found.step_s)} ramp is {one} for {found.single} alone, and {clipped} for "
         f"the clipped mean of all {len(network.sensors)}.{measured}"
     )
-    blocks = [Sentence(text=text, strong=[one, clipped]), *_rating_warning(meter), Row(blocks=[curves, exceedance])]
+    blocks = [Sentence(text=text, strong=[one, clipped]), *_columns_used(study, network), *_rating_warning(meter)]
+    blocks.append(Row(blocks=[curves, exceedance]))
     return View(blocks=[*_if_example(study), *blocks, _comparison_table(found), _darr_table(found)], origin=origin)
 
 
@@ -115,6 +121,15 @@ def _example(study: Study) -> Network:
 def _if_example(study: Study) -> list[Block]:
     text = "This is a built-in, synthetic network. Upload data with a column for each sensor or inverter to see yours."
     return _needs(text).blocks if study.data.dataset == EXAMPLE else []
+
+
+def _columns_used(study: Study, network: Network) -> list[Block]:
+    if study.data.dataset == EXAMPLE:
+        return []
+    text = f"The {_noun(network)}s are {listed([sensor.name for sensor in network.sensors], 12)}."
+    if network.meter is not None and study.days.meter_dataset is None:
+        text += f" Plant power is {network.meter.name}."
+    return [Text(text=f"{text} Choose others under “Sensors or inverters”.")]
 
 
 def _needs(text: str) -> View:
