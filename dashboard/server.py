@@ -12,7 +12,7 @@ from dash.fingerprint import check_fingerprint
 
 from dashboard.app import create_app
 from dashboard.serving import footprint, password, proxies, rate_limit
-from engine.battery import sweep
+from engine.battery import simulate as sweep
 from engine.errors import InputError
 from engine.reading import limits
 from engine.runtime import settings, shared_results, shelves, work

@@ -23,8 +23,8 @@ from .series.record import Record as Record
 from .series.record import Site as Site
 from .series.resample import block_means as block_means
 from .series.writing import write_record as write_record
-from .sizing.answer import size_battery as size_battery
 from .sizing.parameters import SizingOptions as SizingOptions
+from .sizing.released import size_battery as size_battery
 from .sky.example import example_hours as example_hours
 from .sky.places.towns import find_places as find_places
 from .sky.synthetic import generate_seconds as generate_seconds
@@ -32,6 +32,8 @@ from .study.from_place import fetch_weather as fetch_weather
 from .study.inputs import study_power as study_power
 from .study.inputs import study_record as study_record
 from .study.model import Study as Study
+from .study.presets import PRESETS as PRESETS
+from .study.sizing import size_study as size_study
 from .version import __version__ as __version__
 from .worst_case.bound import worst_case_ramp as worst_case_ramp
 from .worst_case.bound import worst_drop_battery as worst_drop_battery

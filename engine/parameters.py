@@ -29,6 +29,11 @@ def _split(value: Any) -> Any:
     return split_numbers(value) if isinstance(value, str) else value
 
 
+def joined(value: Any) -> Any:
+    """Return the entries of a repeated flag as one text, with semicolons between them."""
+    return "; ".join(map(str, value)) if isinstance(value, list | tuple) else value
+
+
 # A short list of numbers, written "5, 10, 20". A declared range holds for each of them.
 Numbers = Annotated[tuple[float, ...], BeforeValidator(_split)]
 MOST_NUMBERS = 64

@@ -19,7 +19,7 @@ from dashboard.serving.process import LOGGING
 from engine.runtime import redis_connection
 redis_connection.SILENT_S = 3
 from engine.runtime.cluster.worker import Worker
-from engine.battery import sweep
+from engine.battery import simulate as sweep
 sweep._SPREAD_FROM_STEPS = 1
 logging.config.dictConfig(LOGGING)
 Worker(("tests",)).serve()

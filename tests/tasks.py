@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.battery import sweep
+from engine.battery import simulate as sweep
 from engine.battery.battery import Battery
 from engine.errors import Remedy
 from engine.ramps.rule import RampRule

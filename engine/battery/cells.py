@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.parameters import Section, param
 
 _WITH_AGEING = {"battery.ageing": (True,)}
+_WHEN_TUNED = {"battery.controller": ("adaptive", "best")}
 
 
 class BatteryType(Section):
@@ -44,9 +45,9 @@ class BatteryType(Section):
     )
     rest_pct: float | None = param(
         None,
-        "Resting charge",
-        "The share of usable energy that the controller starts at and drifts back to between clouds. "
-        "Standard and window rest at 90 %, guarantee at 70 % and held at 50 %.",
+        "SOC set point",
+        "The share of usable energy that the battery starts at, and returns to between clouds. "
+        "The controllers' own lie from 50 to 90 %.",
         unit="%",
         low=0,
         high=100,
@@ -54,8 +55,8 @@ class BatteryType(Section):
     )
     recharge_s: float | None = param(
         None,
-        "Slow-charging time",
-        "How quickly it drifts back to its resting charge. Standard and window take 1,800 s, the others 600 s.",
+        "SOC recovery time",
+        "How quickly the battery returns to its set point. The controllers' own are 600 or 1,800 s.",
         unit="s",
         low=1,
         high=86_400,
@@ -79,12 +80,51 @@ class BatteryType(Section):
         high=10_000_000,
         when=_WITH_AGEING,
     )
+    end_of_life_pct: float = param(
+        100.0,
+        "Capacity at end of life",
+        "80 % is usual in warranties. Below 100 %, the required compliance must hold with that much capacity left.",
+        unit="%",
+        low=10,
+        high=100,
+    )
     controller: ControllerName | Literal["best"] = param(
         "standard",
         "Controller",
         "How the battery is run, which decides its size as much as the weather does. Best tries all that the rule "
-        "allows, and names the winner. The Controllers tab says what each does.",
+        "allows, tunes the ceiling, and names the winner.",
         choices={"best": "Best of all"} | {name: each.label for name, each in CONTROLLERS.items()},
+    )
+    recovery_s: float | None = param(
+        None,
+        "Ceiling recovery time",
+        "How slowly the tuned ceiling rises again after a cloud. A longer time curtails more, and violates less.",
+        unit="s",
+        low=1,
+        high=86_400,
+        blank="tuned",
+        when=_WHEN_TUNED,
+    )
+    headroom: float | None = param(
+        None,
+        "Ceiling headroom",
+        "How far the tuned ceiling lies above what the battery can bridge, in minutes of the allowed fall.",
+        unit="min",
+        low=0,
+        high=100,
+        blank="tuned",
+        when=_WHEN_TUNED,
+    )
+    budget_pct: float | None = param(
+        None,
+        "Violation budget",
+        "The tuned ceiling applies only once this share of the period's allowed violations is spent. "
+        "With 0 it always applies. Needs a required compliance.",
+        unit="%",
+        low=0,
+        high=100,
+        blank="tuned",
+        when=_WHEN_TUNED,
     )
     curtail_rises: bool = param(
         False,
@@ -103,17 +143,13 @@ class BatteryType(Section):
             raise InputError("The lowest state of charge must be below the highest.", field="soc_min_pct")
         return self
 
+    def given(self, name: str) -> float | None:
+        """Return `rest_pct` or `recharge_s` as it was entered: None where it is left to the controller."""
+        return vars(self)[name]
 
-def _given_or_the_controllers(name: str) -> property:
-    def read(battery: BatteryType) -> float | None:
-        given = vars(battery)[name]
-        return (
-            getattr(CONTROLLERS[battery.controller], name) if given is None and battery.controller != "best" else given
-        )
-
-    return property(read)
-
-
-# Read as attributes, these give the value in force. Links and copies keep them blank, so they follow the controller.
-for _name in ("rest_pct", "recharge_s"):
-    setattr(BatteryType, _name, _given_or_the_controllers(_name))
+    def __getattribute__(self, name: str) -> Any:
+        # Programs read these two as the value in force. Links and copies keep them blank, to follow the controller.
+        value = super().__getattribute__(name)
+        if value is None and name in ("rest_pct", "recharge_s") and self.controller != "best":
+            return getattr(CONTROLLERS[self.controller], name)
+        return value

@@ -8,17 +8,30 @@ fast as this chain of operations is short.
 import math
 from typing import NamedTuple
 
-from engine.battery.lanes import Lanes, high, load, low, root, spread, store, times_plus
+from engine.battery.lanes import (
+    Lanes,
+    any_above,
+    high,
+    if_above,
+    if_at_least,
+    load,
+    low,
+    root,
+    spread,
+    store,
+    times_plus,
+)
 from engine.runtime.compiled import inlined
 from engine.units import Floats
 
-# `FORECAST` is the standard controller under a perfect forecast.
-STANDARD, HELD, GUARANTEE, WINDOW, FORECAST = range(5)
-KINDS = {"standard": STANDARD, "held": HELD, "guarantee": GUARANTEE, "window": WINDOW}
-# Rows of a table with one column for each battery: what defines it, and the state that carries from call to call.
-USABLE, POWER, REST, PULL, ETA, INVERSE_ETA, STORED, OUT, LAG, EXCESS_DOWN, EXCESS_UP = range(11)
-TABLE_ROWS = 11
-# Rows of what a controller remembers. `window` has two more for each step of its window.
+# `CEILING` runs `held`, `adaptive` and `guarantee`, which differ only in constants, and `standard` with a forecast.
+STANDARD, CEILING, WINDOW = range(3)
+# Rows of a table with one column for each design: its cells; its ceiling; and the state that carries from call to call.
+USABLE, POWER, REST, PULL, ETA, INVERSE_ETA = range(6)
+RECOVERY, HEADROOM, BUDGET = range(6, 9)
+STORED, OUT, FLOOR, SPENT, LAG, EXCESS_DOWN, EXCESS_UP = range(9, 16)
+TABLE_ROWS = 16
+# Rows of what `window` remembers. It has two more for each step of its window.
 _PLACE, _LOW, _HIGH = range(3)
 MEMORY_ROWS = 3
 
@@ -26,13 +39,13 @@ Bounds = tuple[Lanes, Lanes]
 
 
 class Pace(NamedTuple):
-    """The changes allowed in a step and in a window, in kW, and the share by which a recent low fades in a step."""
+    """The changes allowed in a step and in a window, and the fall of a step at the tightest rate, in kW."""
 
     rise: float
     fall: float
     window_rise: float
     window_fall: float
-    fading: float
+    mean_fall: float
 
 
 class Cells(NamedTuple):
@@ -63,27 +76,27 @@ def _standard(pace: Pace, previous: Lanes) -> Bounds:
 
 
 @inlined
-def _under(ceiling: Lanes, pace: Pace, previous: Lanes) -> Bounds:
-    """The standard bounds under a ceiling, which is approached no faster than the limit allows."""
-    lowest, highest = _standard(pace, previous)
-    return lowest, low(highest, high(ceiling, lowest))
-
-
-@inlined
-def _bridge(cells: Cells, pace: Pace, stored: Lanes, margin: float) -> Lanes:
+def _bridge(cells: Cells, fall: float, stored: Lanes, margin: float) -> Lanes:
     """The fall that the battery can carry at the limit. A margin of half a step's fall makes that exact."""
-    return low(high(root(high(stored * (cells.eta * (2 * pace.fall)), 0.0)) - margin, 0.0), cells.most_out)
+    squared = stored * (cells.eta * (2 * fall))
+    # Most batteries hold more energy than their power can use, and the square root is the slowest part of a step.
+    enough = if_above(cells.most_out, 0.0, cells.most_out + fall)
+    if not any_above(enough * enough, squared):
+        return cells.most_out
+    return low(high(root(high(squared, 0.0)) - margin, 0.0), cells.most_out)
 
 
 @inlined
-def _held(cells: Cells, pace: Pace, memory: Floats, stored: Lanes, previous: Lanes, power: float) -> Bounds:
-    floor = memory[_LOW, 0] = low(memory[_LOW, 0] * (1 - pace.fading) + power * pace.fading, power)
-    return _under(_bridge(cells, pace, stored, pace.fall / 2) + floor, pace, previous)
+def own_ceiling(cells: Cells, pace: Pace, table: Floats, stored: Lanes, power: float, counted: int) -> Lanes:
+    """Return the recent low of the power, plus what the battery can bridge and the headroom.
 
-
-@inlined
-def _guarantee(cells: Cells, pace: Pace, stored: Lanes, previous: Lanes) -> Bounds:
-    return _under(_bridge(cells, pace, stored, pace.fall / 2), pace, previous)
+    The ceiling is lifted while a budget is not spent. `counted` is the period's counted samples so far.
+    """
+    recovery = load(table, RECOVERY)
+    floor = low(times_plus(load(table, FLOOR), 1.0 - recovery, recovery * power), power)
+    store(table, FLOOR, floor)
+    lifted = if_at_least(load(table, BUDGET) * float(counted), load(table, SPENT), math.inf)
+    return _bridge(cells, pace.fall, stored, pace.fall / 2) + (floor + load(table, HEADROOM) + lifted)
 
 
 @inlined
@@ -112,36 +125,48 @@ def _extremes_of_window(memory: Floats, newest: Lanes) -> Bounds:
             store(memory, row, least)
             store(memory, row + 1, most)
         least, most = spread(math.inf), spread(-math.inf)
+        memory[_PLACE, 1] = 1
     memory[_PLACE, 0] = place
     store(memory, _LOW, least)
     store(memory, _HIGH, most)
+    if not memory[_PLACE, 1]:  # the segment's first block has none before it
+        return least, most
     row = MEMORY_ROWS + 2 * place
     return low(load(memory, row), least), high(load(memory, row + 1), most)
 
 
 @inlined
-def bounds(
-    kind: int, cells: Cells, pace: Pace, memory: Floats, stored: Lanes, previous: Lanes, power: float, ceiling: float
-) -> Bounds:
-    """Return the lowest and highest output that a controller allows. `ceiling` is what a forecast asks for."""
-    if kind == HELD:
-        return _held(cells, pace, memory, stored, previous, power)
-    if kind == GUARANTEE:
-        return _guarantee(cells, pace, stored, previous)
-    if kind == WINDOW:
-        return _window(pace, memory, previous)
-    if kind == FORECAST:
-        return _under(_bridge(cells, pace, stored, 0.0) + ceiling, pace, previous)
-    return _standard(pace, previous)
+def bounds(kind: int, pace: Pace, memory: Floats, previous: Lanes) -> Bounds:
+    """Return the lowest and highest output that the rule allows a controller."""
+    return _window(pace, memory, previous) if kind == WINDOW else _standard(pace, previous)
 
 
 @inlined
-def begin(kind: int, cells: Cells, pace: Pace, memory: Floats, stored: Lanes, power: float, ceiling: float) -> Lanes:
+def under(ceiling: Lanes, lowest: Lanes, highest: Lanes) -> Lanes:
+    """Return the highest output under a ceiling, which is approached no faster than the limit allows."""
+    return low(highest, high(ceiling, lowest))
+
+
+@inlined
+def under_forecast(cells: Cells, pace: Pace, stored: Lanes, forecast: float, lowest: Lanes, highest: Lanes) -> Lanes:
+    """Return the highest output under a forecast's ceiling. A plant without a battery takes that ceiling as it is."""
+    highest = under(_bridge(cells, pace.mean_fall, stored, 0.0) + forecast, lowest, highest)
+    return low(highest, if_above(cells.usable, 0.0, math.inf) + forecast)
+
+
+@inlined
+def begin(kind: int, cells: Cells, pace: Pace, table: Floats, memory: Floats, power: float, forecast: float) -> Lanes:
     """Return a segment's first output, and have the controller remember nothing else."""
-    for row in range(len(memory)):
-        store(memory, row, spread(power))
-    memory[_PLACE, 0] = 0
-    return low(_bridge(cells, pace, stored, pace.fall / 2), power) if kind == GUARANTEE else spread(low(ceiling, power))
+    out = spread(low(forecast, power))
+    if kind == CEILING:
+        floor = if_above(load(table, RECOVERY), 0.0, power)
+        store(table, FLOOR, floor)
+        out = low(_bridge(cells, pace.fall, load(table, STORED), pace.fall / 2) + (floor + load(table, HEADROOM)), out)
+    if kind == WINDOW:
+        store(memory, _PLACE, spread(0.0))
+        store(memory, _LOW, out)
+        store(memory, _HIGH, out)
+    return out
 
 
 @inlined

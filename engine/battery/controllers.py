@@ -1,29 +1,37 @@
 """The controllers by name: their constants, and the rules that each can be run under."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 from engine.ramps.rule import RampRule
+from engine.series.record import Record
+from engine.series.resample import block_means
 
-ControllerName = Literal["standard", "held", "guarantee", "window", "epri"]
-FLOOR_S = 3600.0  # how slowly the recent low of `held` rises again
+ControllerName = Literal["standard", "held", "adaptive", "guarantee", "window", "epri"]
+HELD_RECOVERY_S = 3600.0
 
 
 @dataclass(frozen=True)
 class Controller:
-    """A controller's label, the share of usable energy that it rests at, and how quickly it returns there."""
+    """A controller's label, its SOC set point as a share of usable energy, and its SOC recovery time.
+
+    One that works `on_blocks` acts once in each block of the rule, and knows that block's mean in advance.
+    """
 
     label: str
     rest_pct: float
     recharge_s: float
+    on_blocks: bool = False
 
 
 CONTROLLERS: dict[ControllerName, Controller] = {
-    "standard": Controller("Standard", 90.0, 1800.0),
-    "held": Controller("Held", 50.0, 600.0),
-    "guarantee": Controller("Guarantee", 70.0, 600.0),
-    "window": Controller("Window", 90.0, 1800.0),
-    "epri": Controller("EPRI (as in SAM)", 50.0, 0.0),
+    "standard": Controller("Ramp limit", 90.0, 1800.0),
+    "held": Controller("Ramp limit with a power ceiling", 50.0, 600.0),
+    "adaptive": Controller("Ramp limit with a tuned ceiling", 50.0, 600.0),
+    "guarantee": Controller("Ramp limit for any weather", 70.0, 600.0),
+    "window": Controller("Limit over the rule's window", 90.0, 1800.0),
+    "epri": Controller("EPRI block control", 50.0, 0.0, on_blocks=True),
 }
 
 
@@ -36,11 +44,21 @@ def obstacle(name: str, rule: RampRule) -> str:
     return ""
 
 
+def works_on_blocks(name: str) -> bool:
+    """Return whether a name is that of a controller which acts once in each block."""
+    return any(each.on_blocks for own, each in CONTROLLERS.items() if own == name)
+
+
+def working_record(name: str, power: Record, rule: RampRule) -> Record:
+    """Return the power at the step that a controller acts on."""
+    return block_means(power, rule.window_s) if works_on_blocks(name) else power
+
+
 def contenders(rule: RampRule, rated_kw: float) -> list[ControllerName]:
-    """Return the controllers among which the best is sought. `epri` knows each block's mean in advance, so never."""
+    """Return the controllers among which the best is sought. No real plant could run one that works on blocks."""
     names: list[ControllerName] = ["standard"]
-    if rule.down_kw_s(rated_kw) < float("inf"):  # both hold output back for the sake of falls
-        names += ["held", "guarantee"]
+    if rule.down_kw_s(rated_kw) < math.inf:  # these hold output back for the sake of falls
+        names += ["held", "guarantee", "adaptive"]
     # Violation energy is priced from step to step, which `window` does not try to keep.
     if rule.compliance_pct is not None and not obstacle("window", rule):
         names.append("window")

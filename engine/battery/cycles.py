@@ -3,7 +3,7 @@
 import numpy as np
 import rainflow
 
-from engine.battery.battery import Battery
+from engine.battery.design import Design
 from engine.battery.traces import traces
 from engine.runtime.cache import cached
 from engine.runtime.compiled import kernel
@@ -14,7 +14,7 @@ DEPTH_EDGES_PCT = (1, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100)
 
 
 @cached
-def cycles_by_depth(power: Record, battery: Battery) -> Floats:
+def cycles_by_depth(power: Record, battery: Design) -> Floats:
     """Return the record's cycles between each pair of `DEPTH_EDGES_PCT`, in % of nameplate capacity."""
     start_pct = 100 * battery.usable_share * battery.rest_share
     state, turns = np.array([start_pct, start_pct, 0.0]), []

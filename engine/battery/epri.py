@@ -1,4 +1,4 @@
-"""The controller of NREL's SAM, which acts once in each block on that block's mean.
+"""EPRI's controller, which acts once in each block on that block's mean. NREL's SAM adds a forecast term to it.
 
 After Fregosi et al., IEEE Journal of Photovoltaics 13(2), 2023, doi:10.1109/JPHOTOV.2022.3231713.
 """
@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.battery.design import Design
 from engine.runtime.compiled import kernel
-from engine.units import Floats
+from engine.units import SECONDS_PER_HOUR, Floats
 
 FOLLOW_GAIN, CHARGE_GAIN_PER_H, HIGHEST_SHARE = 1.2, 1.8, 1.05
 
@@ -26,6 +27,21 @@ class Settings(NamedTuple):
     highest_kw: float
     block_h: float
     curtails: bool
+
+
+def settings_of(design: Design, block_s: float) -> Settings:
+    """Return a design as the kernel takes it."""
+    return Settings(
+        usable_kwh=float(design.usable_kwh),
+        rest_kwh=design.usable_kwh * design.rest_share,
+        most_kw=float(design.power_kw),
+        eta=math.sqrt(design.round_trip),
+        rise_kw=design.terms.up_kw_s * block_s,
+        fall_kw=design.terms.down_kw_s * block_s,
+        highest_kw=HIGHEST_SHARE * design.terms.rated_kw,
+        block_h=block_s / SECONDS_PER_HOUR,
+        curtails=design.curtails,
+    )
 
 
 @kernel

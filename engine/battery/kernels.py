@@ -1,4 +1,4 @@
-"""The sweep of `LANES` batteries through a record, and the trace of one.
+"""The sweep of `LANES` designs through a record, and the trace of one.
 
 A record is taken in short stretches without a gap. The controller runs first, and its outputs are then scored, which
 most stretches do not need: only a battery that falls short can break a limit.
@@ -7,12 +7,10 @@ most stretches do not need: only a battery that falls short can break a limit.
 import math
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
 
-import numpy as np
-
-from engine.battery import control, lanes
-from engine.battery.control import ETA, EXCESS_DOWN, EXCESS_UP, LAG, OUT, STORED, Pace
+from engine.battery import control, counting, lanes
+from engine.battery.control import ETA, EXCESS_DOWN, EXCESS_UP, LAG, OUT, STORED, Bounds, Cells, Pace
+from engine.battery.counting import AGE, COUNTED, MIDNIGHT, QUIET, ROUNDING, SINCE_SHORT, STRETCH, Scoring, State
 from engine.battery.lanes import Lanes, any_above, high, if_above, load, low, magnitude, spread, store, times_plus
 from engine.runtime.compiled import inlined, variant
 from engine.units import Floats, Ints
@@ -21,33 +19,7 @@ from engine.units import Floats, Ints
 DELIVERED, CURTAILED, CHARGED, STORED_AT_END, PEAK, WORST_FALL, WORST_RISE, SHORT, SHORT_OF_POWER = range(9)
 MEASURED_DOWN, STEPS_DOWN, PUBLISHED_DOWN, BALANCING_DOWN, STEPS_UP, PUBLISHED_UP, BALANCING_UP = range(9, 16)
 TOTAL_ROWS = 16
-# Counts that carry from call to call: the samples of this segment, since a battery fell short, and of deep night.
-_AGE, _SINCE_SHORT, _QUIET = range(3)
-CLOCKS = 3
-# Few enough for their outputs to stay in the processor's fastest cache.
-STRETCH = 192
 _LOOK_EVERY = 8
-_ROUNDING = 1e-7  # as a share of the tolerance
-
-
-class Scoring(NamedTuple):
-    """The changes that pass in a step, and the falls that pass over each of `lags` steps, in kW."""
-
-    rise: float
-    fall: float
-    tolerance: float
-    minute: int
-    lags: Ints
-    falls: Floats
-
-
-class State(NamedTuple):
-    """What carries from call to call. Output `n` of a segment is in row `n` of `ring`, whose length is a power of 2."""
-
-    table: Floats
-    memory: Floats
-    ring: Floats
-    clocks: Ints
 
 
 @inlined
@@ -56,19 +28,38 @@ def _add(totals: Floats, row: int, value: Lanes) -> None:
 
 
 @inlined
+def _bounds(
+    kind: int, cells: Cells, pace: Pace, state: State, stored: Lanes, previous: Lanes, power: float, forecast: float
+) -> Bounds:
+    lowest, highest = control.bounds(kind, pace, state.memory, previous)
+    if kind == control.CEILING:
+        ceiling = control.own_ceiling(cells, pace, state.table, stored, power, state.clocks[COUNTED])
+        highest = control.under(ceiling, lowest, highest)
+    if kind != control.STANDARD and forecast < math.inf:
+        highest = control.under_forecast(cells, pace, stored, forecast, lowest, highest)
+    return lowest, highest
+
+
+@inlined
 def _steer(
-    kind: int, power: Floats, ceiling: Floats, pace: Pace, margin: float, state: State, age: int, totals: Floats
+    kind: int, power: Floats, forecast: Floats, pace: Pace, scoring: Scoring, state: State, age: int, totals: Floats
 ) -> int:
     """Run the whole controller until the batteries could coast, and return the number of steps taken."""
     table, ring, mask = state.table, state.ring, len(state.ring) - 1
     cells, stored, out = control.cells_of(table), load(table, STORED), load(table, OUT)
     curtailed, charged, peak = load(totals, CURTAILED), load(totals, CHARGED), load(totals, PEAK)
-    taken, fell_short = power.size, False
+    taken, fell_short = power.size, forecast.size > 0  # a forecast's ceiling can break a limit too
+    margin = scoring.tolerance
+    if kind != control.WINDOW and pace.fall < math.inf:
+        margin += scoring.fall - pace.fall
     for t in range(power.size):
-        now, before, allowed = power[t], stored, ceiling[t] if kind == control.FORECAST else math.inf
-        lowest, highest = control.bounds(kind, cells, pace, state.memory, stored, out, now, allowed)
+        now, before, previous = power[t], stored, out
+        allowed = forecast[t] if kind != control.STANDARD and forecast.size else math.inf
+        lowest, highest = _bounds(kind, cells, pace, state, stored, previous, now, allowed)
         flow, out, stored = control.step(cells, stored, lowest, highest, now)
         store(ring, (age + t) & mask, out)
+        if kind == control.CEILING and scoring.feedback:
+            counting.feed_back(state, age + t, scoring, now, previous - out)
         curtailed += flow + now - out
         charged, peak = charged - low(flow, 0.0), high(peak, magnitude(flow))
         if any_above(lowest - now, flow):
@@ -83,7 +74,7 @@ def _steer(
             taken = t + 1
             break
     if fell_short:
-        state.clocks[_SINCE_SHORT] = 0
+        state.clocks[SINCE_SHORT] = 0
     store(table, STORED, stored)
     store(table, OUT, out)
     store(totals, CURTAILED, curtailed)
@@ -96,7 +87,7 @@ def _steer(
 def _coast(power: Floats, pace: Pace, state: State, age: int, totals: Floats) -> int:
     """Go on from a step on which no limit held any battery, until one might. Return the number of steps taken.
 
-    Each battery only drifts towards its resting charge. That flow shrinks and keeps its sign, so it meets none of the
+    Each battery only drifts towards its SOC set point. That flow shrinks and keeps its sign, so it meets none of the
     battery's own limits and sets no peak, and a third of the controller's operations give the same result.
     """
     table, ring, mask = state.table, state.ring, len(state.ring) - 1
@@ -136,20 +127,16 @@ def _add_up(ring: Floats, first: int, stop: int, minute: int, totals: Floats) ->
 
 
 @inlined
-def _count_falls(ring: Floats, first: int, stop: int, scoring: Scoring, totals: Floats) -> None:
-    """Count the outputs that lie too far below one a window earlier. No controller here can rise too far in one."""
-    mask, count, lag, fall = len(ring) - 1, spread(0.0), scoring.lags[0], scoring.falls[0]
-    if scoring.lags.size == 1:
+def _count_falls(state: State, first: int, stop: int, scoring: Scoring, totals: Floats) -> None:
+    """Count the outputs that break a limit by the operator's measure."""
+    ring, mask, count, lag = state.ring, len(state.ring) - 1, spread(0.0), scoring.lags[0]
+    if scoring.lags.size == 1 and scoring.measure == counting.DIFFERENCE:  # the usual rule, in a tighter loop
+        fall = scoring.falls[0]
         for n in range(max(first, lag), stop):
             count += if_above(load(ring, (n - lag) & mask) - load(ring, n & mask), fall, 1.0)
     else:
         for n in range(first, stop):
-            out, broken = load(ring, n & mask), spread(0.0)
-            for limit in range(scoring.lags.size):
-                if n >= scoring.lags[limit]:
-                    drop = load(ring, (n - scoring.lags[limit]) & mask) - out
-                    broken = high(broken, if_above(drop, scoring.falls[limit], 1.0))
-            count += broken
+            count += counting.violations_at(state, n, scoring)
     _add(totals, MEASURED_DOWN, count)
 
 
@@ -164,13 +151,13 @@ def _score_steps(rises_too: bool, state: State, first: int, stop: int, scoring: 
         drop = load(ring, (n - 1) & mask) - load(ring, n & mask)
         over, lag_before = drop - scoring.fall, lag
         excess_down, lag = if_above(over, tolerance, excess_down + over), lag + over
-        lag = if_above(lag, tolerance * _ROUNDING, lag)
+        lag = if_above(lag, tolerance * ROUNDING, lag)
         downs, published_down = downs + if_above(over, tolerance, 1.0), published_down + excess_down
         balancing_down += lag
         if rises_too:
             over = (0.0 - scoring.rise) - drop
             excess_up, lead = if_above(over, tolerance, excess_up + over), over - lag_before
-            lead = if_above(lead, tolerance * _ROUNDING, lead)
+            lead = if_above(lead, tolerance * ROUNDING, lead)
             ups, published_up = ups + if_above(over, tolerance, 1.0), published_up + excess_up
             lag, balancing_up = lag - lead, balancing_up + lead
     store(table, LAG, lag)
@@ -181,32 +168,39 @@ def _score_steps(rises_too: bool, state: State, first: int, stop: int, scoring: 
 
 
 @inlined
+def _begin(kind: int, pace: Pace, state: State, power: float, forecast: float) -> Lanes:
+    """Start a segment, and return its first output."""
+    out = control.begin(kind, control.cells_of(state.table), pace, state.table, state.memory, power, forecast)
+    store(state.table, OUT, out)
+    store(state.ring, 0, out)
+    state.available[0] = power
+    for row in range(LAG, EXCESS_UP + 1):
+        store(state.table, row, spread(0.0))
+    return out
+
+
+@inlined
 def _stretch(
-    kind: int, power: Floats, ceiling: Floats, pace: Pace, scoring: Scoring, state: State, totals: Floats
-) -> None:
+    kind: int, power: Floats, forecast: Floats, pace: Pace, scoring: Scoring, state: State, totals: Floats,
+    counts: bool,
+) -> None:  # fmt: skip
     """Take some samples without a gap."""
-    table, clocks, first, t = state.table, state.clocks, state.clocks[_AGE], 0
+    table, clocks, first, t = state.table, state.clocks, state.clocks[AGE], 0
     if first == 0:
-        allowed = ceiling[0] if kind == control.FORECAST else math.inf
-        out = control.begin(kind, control.cells_of(table), pace, state.memory, load(table, STORED), power[0], allowed)
-        store(table, OUT, out)
-        store(state.ring, 0, out)
-        for row in (LAG, EXCESS_DOWN, EXCESS_UP):
-            store(table, row, spread(0.0))
+        out = _begin(kind, pace, state, power[0], forecast[0] if forecast.size else math.inf)
         _add(totals, CURTAILED, power[0] - out)
         t = 1
-    margin = scoring.tolerance + (scoring.fall - pace.fall if kind != control.WINDOW and pace.fall < math.inf else 0.0)
     while t < power.size:
-        t += _steer(kind, power[t:], ceiling[t:], pace, margin, state, first + t, totals)
+        t += _steer(kind, power[t:], forecast[t:], pace, scoring, state, first + t, totals)
         if kind == control.STANDARD and t < power.size:
             t += _coast(power[t:], pace, state, first + t, totals)
-    stop, since_short = first + power.size, 0 if kind == control.WINDOW else clocks[_SINCE_SHORT]
+    stop, since_short = first + power.size, clocks[SINCE_SHORT]
     _add_up(state.ring, first, stop, scoring.minute, totals)
-    if since_short < len(state.ring):
-        _count_falls(state.ring, first, stop, scoring, totals)
-    if since_short == 0 or any_above(load(table, LAG), 0.0):
+    if counts and (since_short < len(state.ring) or kind == control.WINDOW):
+        _count_falls(state, first, stop, scoring, totals)
+    if since_short == 0 or kind == control.WINDOW or any_above(load(table, LAG), 0.0):
         _score_steps(kind == control.WINDOW, state, max(first, 1), stop, scoring, totals)
-    clocks[_AGE], clocks[_SINCE_SHORT] = stop, since_short + power.size
+    clocks[AGE], clocks[SINCE_SHORT] = stop, since_short + power.size
 
 
 @inlined
@@ -220,8 +214,8 @@ def _survey(values: Floats) -> tuple[int, int]:
 
 @inlined
 def _day(
-    kind: int, power: Floats, ceiling: Floats, pace: Pace, scoring: Scoring, state: State, totals: Floats,
-    outputs: Floats,
+    kind: int, power: Floats, forecast: Floats, pace: Pace, scoring: Scoring, state: State, totals: Floats,
+    outputs: Floats, first_sample: int,
 ) -> None:  # fmt: skip
     table, clocks, lo = state.table, state.clocks, 0
     while lo < power.size:
@@ -234,12 +228,13 @@ def _day(
         # At night, once nothing has moved for as long as anything is remembered, nothing will.
         dark = zeros == hi - lo and not gaps and not any_above(load(table, OUT) + magnitude(load(table, LAG)), 0.0)
         if math.isnan(power[lo]):
-            clocks[_AGE] = clocks[_QUIET] = 0
-        elif not (dark and clocks[_QUIET] >= len(state.ring)):
-            clocks[_QUIET] = clocks[_QUIET] + hi - lo if dark else 0
-            _stretch(kind, power[lo:hi], ceiling[lo:hi], pace, scoring, state, totals)
+            clocks[AGE] = clocks[QUIET] = 0
+        elif not (dark and clocks[QUIET] >= len(state.ring)):
+            clocks[QUIET] = clocks[QUIET] + hi - lo if dark else 0
+            clocks[MIDNIGHT] = clocks[AGE] - lo - first_sample
+            _stretch(kind, power[lo:hi], forecast[lo:hi], pace, scoring, state, totals, not outputs.size)
             for t in range(lo, hi if outputs.size else lo):
-                store(outputs, t, load(state.ring, (clocks[_AGE] - hi + t) & (len(state.ring) - 1)))
+                store(outputs, t, load(state.ring, (clocks[AGE] - hi + t) & (len(state.ring) - 1)))
         lo = hi
     store(totals, STORED_AT_END, load(table, STORED))
 
@@ -249,42 +244,55 @@ def sweep_days(kind: int) -> Callable[..., None]:
     """Return the sweep for one kind of controller. Each is compiled on its own, without the others' code."""
 
     def run(
-        power: Floats, ceiling: Floats, edges: Ints, pace: Pace, scoring: Scoring, state: State, totals: Floats,
-        outputs: Floats,
+        power: Floats, forecast: Floats, edges: Ints, calendar: Ints, pace: Pace, scoring: Scoring, state: State,
+        totals: Floats, outputs: Floats,
     ) -> None:  # fmt: skip
-        """Take the days between `edges`, and fill their zeroed totals: [day, row, battery].
+        """Take the days between `edges`, and fill their zeroed totals: [day, row, design].
 
-        `ceiling` is what a forecast allows, and the zeroed `outputs` take every output; either may be empty.
+        `forecast` is the ceiling that a forecast gives, or empty. Unless the zeroed `outputs` are empty, they take
+        every output, and the caller counts their violations.
         """
         for day in range(edges.size - 1):
             lo, hi = edges[day], edges[day + 1]
-            _day(kind, power[lo:hi], ceiling[lo:hi], pace, scoring, state, totals[day], outputs[lo:hi])
+            if calendar[day, 0]:
+                counting.begin_period(state)
+            first_sample = calendar[day, 1]
+            _day(kind, power[lo:hi], forecast[lo:hi], pace, scoring, state, totals[day], outputs[lo:hi], first_sample)
 
-    return variant(run, kind, uses=(control, lanes), _nrt=False)
+    return variant(run, kind, uses=(control, counting, lanes), _nrt=False)
 
 
-def _trace_steps(kind: int, power: Floats, ceiling: Floats, pace: Pace, state: State) -> Floats:
-    """Return the first battery's output, its power (discharging is positive) and its stored energy, as three rows."""
-    rows, table, scratch = np.empty((3, power.size)), state.table, state.ring
+def _trace_days(
+    kind: int, power: Floats, forecast: Floats, edges: Ints, calendar: Ints, pace: Pace, scoring: Scoring, state: State,
+    rows: Floats,
+) -> None:  # fmt: skip
+    """Fill three rows with the first design's output, its battery's power (discharging is positive) and its energy."""
+    table, clocks, ring = state.table, state.clocks, state.ring
     cells, stored, out = control.cells_of(table), load(table, STORED), load(table, OUT)
-    begun = state.clocks[_AGE] > 0
-    for t in range(power.size):
-        now, allowed, flow = power[t], ceiling[t] if ceiling.size else math.inf, spread(0.0)
-        if math.isnan(now):
-            out, begun = spread(now), False
-        elif not begun:
-            out, begun = control.begin(kind, cells, pace, state.memory, stored, now, allowed), True
-        else:
-            lowest, highest = control.bounds(kind, cells, pace, state.memory, stored, out, now, allowed)
-            flow, out, stored = control.step(cells, stored, lowest, highest, now)
-        store(scratch, 0, out)
-        store(scratch, 1, flow)
-        store(scratch, 2, stored)
-        rows[0, t], rows[1, t], rows[2, t] = scratch[0, 0], scratch[1, 0], scratch[2, 0]
+    for day in range(edges.size - 1):
+        if calendar[day, 0]:
+            counting.begin_period(state)
+        for t in range(edges[day], edges[day + 1]):
+            now, age, flow = power[t], clocks[AGE], spread(0.0)
+            allowed = forecast[t] if forecast.size else math.inf
+            clocks[QUIET] = clocks[QUIET] + 1 if now == 0 and lanes.first(out) == 0 else 0
+            if math.isnan(now):
+                out, clocks[AGE] = spread(now), 0
+            elif age == 0:
+                store(table, STORED, stored)
+                out, clocks[AGE] = _begin(kind, pace, state, now, allowed), 1
+            elif clocks[QUIET] <= len(ring):  # after that, nothing moves until dawn
+                previous = out
+                lowest, highest = _bounds(kind, cells, pace, state, stored, previous, now, allowed)
+                flow, out, stored = control.step(cells, stored, lowest, highest, now)
+                if kind == control.CEILING and scoring.feedback:
+                    clocks[MIDNIGHT] = age - (t - edges[day]) - calendar[day, 1]
+                    store(ring, age & (len(ring) - 1), out)
+                    counting.feed_back(state, age, scoring, now, previous - out)
+                clocks[AGE] = age + 1
+            rows[0, t], rows[1, t], rows[2, t] = lanes.first(out), lanes.first(flow), lanes.first(stored)
     store(table, STORED, stored)
     store(table, OUT, out)
-    state.clocks[_AGE] = begun
-    return rows
 
 
-trace_steps = variant(_trace_steps, uses=(control, lanes))
+trace_days = variant(_trace_days, uses=(control, counting, lanes), _nrt=False)

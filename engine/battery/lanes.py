@@ -72,6 +72,12 @@ def if_above(_: Any, a: Any, b: Any, value: Any) -> Any:
     return _elementwise(lambda ll, x, y, v: ll.select(ll.fcmp_ordered(">", x, y), v, v.type(None)), a, b, value)
 
 
+@intrinsic
+def if_at_least(_: Any, a: Any, b: Any, value: Any) -> Any:
+    """`value` where `a >= b`, and zero elsewhere, as where either is NaN."""
+    return _elementwise(lambda ll, x, y, v: ll.select(ll.fcmp_ordered(">=", x, y), v, v.type(None)), a, b, value)
+
+
 def _call(name: str) -> Callable[..., ir.Value]:
     def emit(builder: ir.IRBuilder, *values: ir.Value) -> ir.Value:
         kind = values[0].type
@@ -115,6 +121,14 @@ def any_above(_: Any, a: Any, b: Any) -> Any:
 def spread(_: Any, value: Any) -> Any:
     """The same number in every lane."""
     return _lanes(types.float64), lambda _context, builder, _signature, values: _widened(builder, values[0])
+
+
+@intrinsic
+def first(_: Any, value: Any) -> Any:
+    """The number in the first lane."""
+    return types.float64(_lanes), lambda _context, builder, _signature, values: builder.extract_element(
+        values[0], _INDEX(0)
+    )
 
 
 def _row_address(context: Any, builder: ir.IRBuilder, signature: Any, values: list[ir.Value]) -> ir.Value:

@@ -1,24 +1,28 @@
-"""What a strategy does from step to step."""
+"""What one design does from step to step."""
 
 import datetime as dt
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.battery.battery import Battery, Follower
+from engine.battery import epri, kernels, state
+from engine.battery.controllers import works_on_blocks
+from engine.battery.design import Design
 from engine.errors import InputError
-from engine.ramps.baselines import Baseline, Limiter
+from engine.ramps.baselines import Limiter
 from engine.ramps.forecasts import with_surroundings
 from engine.ramps.measures import Marks, Meter
 from engine.ramps.rule import Terms
 from engine.runtime.cache import cached
 from engine.series.record import Chunk, Record
-from engine.units import Floats
+from engine.units import SECONDS_PER_HOUR, Floats
 
-Control = Battery | Baseline
+# Where a design's state at the start of each chunk would take more than this, a day is traced from the record's start.
+_MOST_KEPT_BYTES = 8 * 2**20
 
 
 @dataclass(frozen=True)
@@ -42,34 +46,113 @@ class Trace:
         """Return the steps from `lo` up to `hi`, counted from this trace's first."""
         return Trace(self.offset + lo, *(values[lo:hi] for values in list(vars(self).values())[1:]))
 
-    def short_of_power(self, battery: Battery) -> NDArray[np.bool_]:
+    def short_of_power(self, battery: Design) -> NDArray[np.bool_]:
         """Return where the battery runs at its power limit with energy to spare."""
         return (np.abs(self.battery_kw) >= battery.power_kw) & (self.stored_kwh > 1e-12 * battery.capacity_kwh)
 
 
-def traces(power: Record, terms: Terms, control: Control) -> Iterator[tuple[Chunk, Trace]]:
-    """Yield the whole record's trace, a chunk at a time, judged by these terms."""
-    previous, meter = math.nan, Meter(terms, power)
-    state = Follower(control, power) if isinstance(control, Battery) else Limiter(control, terms, power.step_s)
-    for chunk in power.chunks("Following the record step by step"):
-        if isinstance(state, Limiter):
-            out = state.feed(with_surroundings(power, chunk, state.steps), state.steps)
-            flow = stored = np.zeros(out.size)
-        else:
-            out, flow, stored = state.feed(chunk)
-        change, previous = np.diff(out, prepend=previous), out[-1]
+class Follower:
+    """One design's steps over a record's consecutive chunks."""
+
+    def __init__(self, design: Design, power: Record) -> None:
+        self._design = design
+        self._power = power
+        self._limiter = design.baseline and Limiter(design.baseline, design.terms, power.step_s)
+        self._state = state.starting_state([design], power)
+        self._calendar = state.calendar_of([design], power)
+        self._last_block = np.array([math.nan, design.usable_kwh * design.rest_share])
+
+    def feed(self, chunk: Chunk) -> Floats:
+        """Return three rows: the output, the battery's power (discharging is positive), and the kWh then stored."""
+        design, power = self._design, self._power
+        if works_on_blocks(design.controller):
+            return epri.run_blocks(chunk.values, epri.settings_of(design, power.step_s), self._last_block)
+        if limiter := self._limiter:
+            rows = np.zeros((3, chunk.values.size))
+            rows[0] = limiter.feed(with_surroundings(power, chunk, limiter.steps), limiter.steps)
+            return rows
+        rows = np.empty((3, chunk.values.size))
+        forecast = state.forecast_of(design, power, chunk)
+        calendar = self._calendar[chunk.first_day :]
+        rule = state.pace_of(design, power.step_s), state.scoring_of([design], power)
+        kernels.trace_days(
+            state.kind_of(design), chunk.values, forecast, chunk.edges, calendar, *rule, self._state, rows
+        )
+        rows[2] *= power.step_s / SECONDS_PER_HOUR
+        return rows
+
+    def saved(self) -> list[Any]:
+        """Return a copy of all that carries over to the next chunk."""
+        return [each.copy() for each in self._carried()]
+
+    def restore(self, saved: list[Any]) -> None:
+        """Go on from where `saved` was called."""
+        for own, values in zip(self._carried(), saved, strict=True):
+            own[:] = values
+
+    def _carried(self) -> list[Any]:
+        return [self._limiter.previous] if self._limiter else [*self._state, self._last_block]
+
+
+@dataclass(frozen=True)
+class Followed:
+    """One design followed through a record, and judged as a plant's export is.
+
+    It holds the rises and the falls that violate on each day, and the widest swing of the stored energy within one.
+    `starts` is what the design carries into each chunk, by its first day.
+    """
+
+    rises: Floats
+    falls: Floats
+    deepest_day_kwh: float
+    starts: dict[int, list[Any]]
+
+
+@cached
+def follow(power: Record, design: Design) -> Followed:
+    """Run a design through a record on its own, and count its violations with the code that checks a plant."""
+    follower = Follower(design, power)
+    meter = Meter(design.terms, power)
+    counts, starts = [], {}
+    deepest_kwh = 0.0
+    start_bytes = sum(each.nbytes for each in follower.saved())
+    for chunk in power.chunks("Checking the design step by step"):
+        if len(starts) * start_bytes < _MOST_KEPT_BYTES:
+            starts[chunk.first_day] = follower.saved()
+        out, _, stored = follower.feed(chunk)
+        counts.append(meter.count(chunk, out))
+        days = chunk.edges[:-1]
+        deepest_kwh = max(deepest_kwh, np.max(np.maximum.reduceat(stored, days) - np.minimum.reduceat(stored, days)))
+    rises, falls = np.concatenate(counts, axis=1)
+    return Followed(rises, falls, float(deepest_kwh), starts)
+
+
+def traces(power: Record, terms: Terms, design: Design, from_day: int = 0) -> Iterator[tuple[Chunk, Trace]]:
+    """Yield the record's trace, a chunk at a time, judged by these terms. It begins at or before `from_day`."""
+    follower = Follower(design, power)
+    meter = Meter(terms, power)
+    first_day = 0
+    if from_day:
+        starts = follow(power, design).starts
+        first_day = max(day for day in starts if day <= from_day)
+        follower.restore(starts[first_day])
+    previous = math.nan
+    for chunk in power.chunks("Following the record step by step", first_day=first_day):
+        out, flow, stored = follower.feed(chunk)
+        change = np.diff(out, prepend=previous)
+        previous = out[-1]
         yield chunk, Trace(chunk.offset, chunk.values, out, change, flow, stored, meter.judge(chunk, out).broken)
 
 
 @cached
-def day_trace(power: Record, terms: Terms, control: Control, date: dt.date) -> Trace:
-    """Return one local day. The record is run from its start, because stored energy carries over."""
+def day_trace(power: Record, terms: Terms, design: Design, date: dt.date) -> Trace:
+    """Return one local day, with the charge and the budget that the earlier days have left."""
     if date not in power.dates:
         raise InputError(
             f"The record has no {date}. It runs from {power.dates[0]} to {power.dates[-1]}.", field="sizing.day"
         )
     day = power.dates.index(date)
-    chunk, trace = next(
-        pair for pair in traces(power, terms, control) if day < pair[0].first_day + pair[0].edges.size - 1
-    )
+    # The day before gives the first windows their past.
+    pieces = traces(power, terms, design, from_day=max(day - 1, 0))
+    chunk, trace = next(pair for pair in pieces if day < pair[0].first_day + pair[0].edges.size - 1)
     return trace.part(*map(int, chunk.edges[day - chunk.first_day :][:2]))

@@ -20,6 +20,15 @@ class Prices(Section):
         0.0, "Battery power price", "Paid on the power limit, or on the peak power if there is no limit.", "per kW"
     )
     battery_install: float = _price(1000.0, "Battery installation", "Paid again with each replacement.", "each time")
+    energy_price: float | None = param(
+        None,
+        "Price of energy",
+        "What the plant's energy sells for, as under a PPA. Curtailed and lost energy is counted at it.",
+        unit="per kWh",
+        low=0,
+        high=1e12,
+        blank="the plant's own LCOE",
+    )
     fine_per_minute: float = _price(
         0.0, "Fine", "For each minute in violation. It applies under a required compliance too.", "per minute"
     )

@@ -34,7 +34,8 @@ class Limiter:
 
     def __init__(self, baseline: Baseline, terms: Terms, step_s: float) -> None:
         self.steps = horizon_steps(baseline.horizon_s, step_s)
-        self._strategy, self._previous = baseline.strategy, math.nan
+        self._strategy = baseline.strategy
+        self.previous = np.array([math.nan])  # the last output
         self._rise, self._fall = terms.up_kw_s * step_s, terms.down_kw_s * step_s
 
     def feed(self, surrounded: Floats, margin: int) -> Floats:
@@ -46,8 +47,8 @@ class Limiter:
             forecast = perfect_ceiling if self._strategy == "perfect" else persistence_ceiling
             ceiling = forecast(surrounded, self._fall, self.steps)[margin:-margin]
             power = np.minimum(power, ceiling, out=ceiling)
-        out = curtail(power, self._rise, self._previous)
-        self._previous = out[-1]
+        out = curtail(power, self._rise, self.previous[0])
+        self.previous[0] = out[-1]
         return out
 
 

@@ -3,12 +3,12 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from engine.errors import GENERATE_SECONDS, InputError
-from engine.parameters import Section, param
+from engine.parameters import Section, joined, param
 from engine.ramps.sourced import SOURCED_RULES
 from engine.series.quality import duration_text
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE
@@ -121,10 +121,6 @@ class Terms:
         return max(self.limits[0].window_s, step_s) if self.measure == "means" else step_s
 
 
-def _joined(value: Any) -> Any:
-    return "; ".join(map(str, value)) if isinstance(value, list | tuple) else value
-
-
 class RampRule(Section):
     """How fast the plant's output may change, and how the operator measures it."""
 
@@ -178,7 +174,7 @@ class RampRule(Section):
         low=_SHORTEST_WINDOW_S,
         high=_LONGEST_WINDOW_S,
     )
-    also_limits: Annotated[str, BeforeValidator(_joined)] = param(
+    also_limits: Annotated[str, BeforeValidator(joined)] = param(
         "",
         "Further limits",
         "Limits that hold at the same time, such as 1 MW/s; 25 %/10 min. Add up or down to one that binds one way.",

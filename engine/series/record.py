@@ -247,7 +247,7 @@ class Record:
         longest_day = int(np.diff(self.day_edges).max())
         return min(max(longest_day, CHUNK_SAMPLES), self.length)
 
-    def chunks(self, label: str = "", samples: int = CHUNK_SAMPLES) -> Iterator[Chunk]:
+    def chunks(self, label: str = "", samples: int = CHUNK_SAMPLES, first_day: int = 0) -> Iterator[Chunk]:
         """Yield the record in pieces of whole days, reporting progress. Cancelled work stops between pieces."""
         if self.length >= LONG_SAMPLES:
             progress.long_work()
@@ -258,7 +258,7 @@ class Record:
         )
         edges = self.day_edges
         days = max(1, samples // int(np.diff(edges).max()))
-        for first in progress.steps(range(0, len(edges) - 1, days), label):
+        for first in progress.steps(range(first_day, len(edges) - 1, days), label):
             own = edges[first : first + days + 1]
             yield Chunk(int(own[0]), self.read(int(own[0]), int(own[-1])), first, own - own[0])
 

@@ -1,72 +1,67 @@
-"""The answer to a sizing question, with the answers that a planner must see beside it."""
+"""The answer to a sizing question: designs are proposed, simulated and priced, and one is recommended."""
 
-import datetime as dt
+import dataclasses
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from engine.battery.cells import BatteryType
-from engine.money.prices import Prices
-from engine.ramps.baselines import BaselineRuns
-from engine.ramps.compliance import Periods
-from engine.ramps.rule import RampRule
-from engine.ramps.strategies import STRATEGIES, Strategy
+from engine.battery.design import PLAIN_STRATEGIES
 from engine.runtime import progress
-from engine.runtime.lazy import cached_property
-from engine.series.record import Record
-from engine.sizing.case import Case, Option
-from engine.sizing.curve import Curve, curve_of
-from engine.sizing.parameters import SizingOptions
+from engine.sizing import ladders
+from engine.sizing.curve import Curve
+from engine.sizing.evaluation import checked, evaluate
+from engine.sizing.option import Option
+from engine.sizing.pricing import choose, price
+from engine.sizing.question import Question
 from engine.sizing.search import search
-
-PUBLISHED_PRICE_UP_TO_KWH = 8.0
-_TABLE_KWH_PER_10_KW = (0.1, 0.2, 0.3, 0.4, 0.5, 1, 3, 5)
+from engine.sizing.tuning import NO_FORECAST, Forecast
 
 
 @dataclass(frozen=True)
-class Sizing:
-    """The answer to the case that was `asked`. The answers to its neighbours are searched when they are first read."""
+class Answer:
+    """Priced designs, of which one is `recommended`. Reading an attribute never starts a search.
 
-    asked: Case
-    baselines: dict[Strategy, Option]
+    `baselines` are the paper's strategies without a battery. `curve` holds the batteries that are run like the best
+    one. `finalists` are the best of their kind among the rest: without a battery, under other controllers, of whole
+    containers, and with a nowcast.
+    """
+
+    question: Question
+    baselines: dict[str, Option]
     curve: Curve
+    finalists: list[Option]
 
     @property
-    def case(self) -> Case:
-        """Return the case with the best controller, and with the best C-rate as its highest if power was sized."""
-        return self.curve.case
+    def recommended(self) -> Option:
+        """Return the one recommendation: the cheapest design that complies. Its `battery_kwh` may be zero.
 
-    @cached_property
-    def other_definition(self) -> Curve:
-        """Return the curve when violation energy is priced the other way."""
-        if self.curve.compliance_required:  # that is ranked without any penalty
-            other = self.case.by_other_definition()
-            return curve_of(other, other.try_batteries([each.battery for each in self.curve.batteries if each.battery]))
-        return search(self.asked.by_other_definition(), drawn=False)[0]
-
-    @cached_property
-    def ordinary_cells(self) -> Curve | None:
-        """Return the curve for cells of 2 C and 90 % round trip by the balancing definition, if the cells are ideal."""
-        ideal = self.asked.battery.max_c_rate is None
-        return search(self.asked.with_ordinary_cells(), drawn=False)[0] if ideal else None
-
-    @cached_property
-    def lowest_vlcoe(self) -> Curve:
-        """Return the curve if no compliance were required."""
-        if not self.curve.compliance_required:
-            return self.curve
-        return search(self.asked.changed(rule={"compliance_pct": None}))[0]
+        If the question lists containers, a battery is a whole number of one. Mind `has_recommendation`.
+        """
+        options = [*self.baselines.values(), *self._by_capacity([*self.curve.batteries, *self.finalists])]
+        if self.question.options.listed_containers():
+            options = [each for each in options if each.design.quote or not each.battery]
+        return choose(options)
 
     @property
-    def options(self) -> list[Option]:
-        """Return the strategies without a battery, then the batteries in order of capacity."""
-        return [*self.baselines.values(), *self.curve.batteries]
+    def has_recommendation(self) -> bool:
+        """Return False if no design complies, or none has a cost. `recommended` is then only the nearest miss."""
+        return self.recommended.complies and not math.isnan(self.recommended.cost)
+
+    @property
+    def needs_battery(self) -> bool:
+        """Return whether the recommendation has a battery."""
+        return self.recommended.battery_kwh > 0
+
+    @property
+    def best_without_battery(self) -> Option:
+        """Return the cheapest design without a battery that complies, or the one that comes nearest."""
+        return choose([each for each in self.options if not each.battery])
 
     @property
     def optimum(self) -> Option | None:
-        """Return the battery of lowest VLCOE, or of lowest lifetime cost at a required compliance. Mind `at_edge`."""
+        """Return the best battery of any capacity, even where going without one is better. Mind `at_edge`."""
         return self.curve.optimum
 
     @property
@@ -75,85 +70,80 @@ class Sizing:
         return self.curve.at_edge
 
     @property
-    def better_without_battery(self) -> Option | None:
-        """Return a strategy without a battery that beats `optimum`, if any. A perfect forecast is only a bound."""
-        case, best = self.asked, self.optimum
-        real = [each for each in self.baselines.values() if each.strategy != "perfect" and case.complies(each)]
-        if self.curve.compliance_required and best is None:
-            return min(real, key=case.cost, default=None)
-        return min((each for each in real if best and case.cost(each) <= case.cost(best)), key=case.cost, default=None)
-
-    @property
-    def recommended(self) -> Option:
-        """Return what to do: go without a battery if that is better, or else take the chosen one."""
-        return self.better_without_battery or self.chosen
-
-    def worst_month(self, option: Option) -> tuple[dt.date, float] | None:
-        """Return the start and the compliance of an option's worst month, if the record has several to judge."""
-        case, days = self.case, self.case.days_of(option)
-        months, sample_s = Periods.of(case.power.dates, "month"), case.terms.sample_s(case.power.step_s)
-        each = months.judged_pct(days.violations, days["counted"], sample_s)
-        if np.count_nonzero(~np.isnan(each)) < 2:
-            return None
-        return months.starts[np.nanargmin(each)], float(np.nanmin(each))
-
-    @property
-    def needs_battery(self) -> bool:
-        """Return whether the answer is to buy one: nothing without a battery does as well, nor does the smallest."""
-        return not self.better_without_battery and self.optimum is not self.curve.batteries[0]
-
-    @property
-    def first_without_violation(self) -> Option | None:
-        """Return the smallest battery tried that never breaks the limit."""
-        return next((o for o in self.curve.batteries if not o.ran_out_of_energy + o.ran_out_of_power), None)
-
-    @property
-    def chosen(self) -> Option:
-        """Return the battery to look at more closely: the optimum, or the nearest thing to one."""
-        return self.optimum or self.first_without_violation or self.curve.batteries[-1]
+    def options(self) -> list[Option]:
+        """Return the designs without a battery, the curve's batteries, and then any with containers or a nowcast."""
+        without = [each for each in self.finalists if not each.battery]
+        others = [each for each in self.finalists if each.battery and (each.design.quote or each.design.skill)]
+        return [*self.baselines.values(), *without, *self.curve.batteries, *others]
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a row for each of `options`. The parts of its cost are columns such as "cost_parts.pv"."""
+        """Return a row for each of `options`. The parts of its costs are columns such as "yearly_cost.total"."""
         return pd.json_normalize([option.row() for option in self.options])
 
-    def main_options(self) -> list[Option]:
-        """Return the rows of a short table: the chosen battery among the paper's sizes, scaled to the plant."""
-        sizes = self.case.options.sizes or [kwh * self.case.rated_kw / 10 for kwh in _TABLE_KWH_PER_10_KW]
-        listed = [
-            o for o in self.curve.batteries if o is self.chosen or np.isclose(o.battery_kwh, sizes, 1e-5, 0).any()
-        ]
-        return [*self.baselines.values(), *listed]
+    def repriced(self, **prices: float) -> "Answer":
+        """Return the answer at other prices, among the designs that are already simulated."""
+        question = self.question.changed(prices=prices)
+        return dataclasses.replace(
+            self._with(lambda options: price(question, [each.outcome for each in options])), question=question
+        )
 
-    @property
-    def beyond_published_price(self) -> bool:
-        """Return whether the paper's battery price is used for a larger battery than the paper quotes it for."""
-        published = math.isclose(self.case.prices.battery_per_kwh, Prices().battery_per_kwh)
-        return published and self.optimum is not None and self.optimum.battery_kwh > PUBLISHED_PRICE_UP_TO_KWH
+    def _with(self, change: Callable[[list[Option]], list[Option]]) -> "Answer":
+        baselines = dict(zip(self.baselines, change(list(self.baselines.values())), strict=True))
+        return Answer(self.question, baselines, Curve(change(self.curve.batteries)), change(self.finalists))
 
-
-def solve(case: Case, *, drawn: bool = True) -> Sizing:
-    """Return the answer to a case. Unless it is to be `drawn`, its curve holds only what the search needed."""
-    with progress.part(0, 0.25):
-        _ = case.coverage
-    without = [case.baseline_of(strategy) for strategy in STRATEGIES if strategy != "battery"]
-    with progress.part(0.25, 0.95):
-        (curve,) = search(case, riders=BaselineRuns(case.run_power, case.terms, without), drawn=drawn)
-    with progress.part(0.95, 1):
-        baselines = case.try_baselines(without)
-    return Sizing(case, {option.strategy: option for option in baselines}, curve)
+    @staticmethod
+    def _by_capacity(options: list[Option]) -> list[Option]:
+        return sorted(options, key=lambda each: each.battery_kwh)
 
 
-def size_battery(
-    power: Record,
-    rated_kw: float,
-    rule: RampRule | None = None,
-    battery: BatteryType | None = None,
-    prices: Prices | None = None,
-    options: SizingOptions | None = None,
-) -> Sizing:
-    """Find the battery that meets a ramp rule at least cost, on a record of available power in kW.
+def solve(question: Question, *, drawn: bool = True) -> Answer:
+    """Return the answer to a question. Unless it is to be `drawn`, its curve holds only what the search needed."""
+    with progress.part(0, 0.6):
+        found = search(question)
+    with progress.part(0.6, 0.7):
+        finalists = found.finalists + _with_extras(question)
+    with progress.part(0.7, 0.9):
+        plain = [question.plain(strategy) for strategy in PLAIN_STRATEGIES]
+        options = evaluate(question, plain + (found.to_draw if drawn else []))
+    curve = Curve.of(found.batteries + options[len(plain) :])
+    on_curve = {each.design for each in curve.batteries}
+    finalists = [each for each in finalists if each.design not in on_curve]
+    answer = Answer(question, dict(zip(PLAIN_STRATEGIES, options, strict=False)), curve, finalists)
+    with progress.part(0.9, 1):
+        return answer if question.is_estimate else _with_checked_winner(answer)
 
-    What is left out takes the published case's values: 10 %/min, an ideal battery, and the paper's prices.
-    """
-    sections = (rule or RampRule(), battery or BatteryType(), prices or Prices(), options or SizingOptions())
-    return solve(Case(power, rated_kw, *sections))
+
+def best_batteries(question: Question, forecast: Forecast = NO_FORECAST, *, drawn: bool = False) -> Curve:
+    """Return the curve through the best battery, with no look at doing without one."""
+    found = search(question, forecast=forecast, without_battery=False)
+    return Curve.of(found.batteries + (evaluate(question, found.to_draw) if drawn else []))
+
+
+def finalists_with(question: Question, forecast: Forecast) -> list[Option]:
+    """Return the best designs of what can be bought, with a forecast: whole containers if any are listed."""
+    containers = [ladders.whole_numbers_of(each, question.rated_kw) for each in question.options.listed_containers()]
+    return search(question, containers, forecast, without_battery=forecast != NO_FORECAST).finalists
+
+
+def _with_extras(question: Question) -> list[Option]:
+    """Return the finalists of whole containers, and those with a nowcast once it has a skill and a price."""
+    options = question.options
+    finalists = []
+    if options.listed_containers():
+        finalists += finalists_with(question, NO_FORECAST)
+    if options.skill and options.nowcast_price is not None and question.can_use_forecast:
+        finalists += finalists_with(question, Forecast(options.horizon_s, options.skill))
+    return finalists
+
+
+def _with_checked_winner(answer: Answer) -> Answer:
+    """Count the winner's violations again, and choose again if that count differs."""
+    done = set()
+    while (winner := answer.recommended).design not in done:
+        done.add(winner.design)
+        answer = _replaced(answer, winner, checked(answer.question, winner))
+    return answer
+
+
+def _replaced(answer: Answer, old: Option, new: Option) -> Answer:
+    return answer._with(lambda options: [new if each is old else each for each in options])

@@ -1,7 +1,7 @@
-"""VLCOE: the levelised cost of electricity with the cost of ramp violations in it.
+"""What a design costs: for each kWh of the plant (LCOE and VLCOE), and in a year.
 
-After Nikolopoulos et al., "Cost of Violations in Ramp Rate Control in Photovoltaic (PV) Systems", Eq. 8, in the form
-that gives that paper's Table 3.
+VLCOE is the levelised cost of electricity with the cost of ramp violations in it. It follows Nikolopoulos et al., "Cost
+of Violations in Ramp Rate Control in Photovoltaic (PV) Systems", Eq. 8, in the form that gives that paper's Table 3.
 """
 
 import math
@@ -15,16 +15,23 @@ from engine.money.prices import Prices
 
 @dataclass(frozen=True)
 class Year:
-    """What a plant yields, and the violation energy that it causes, in kWh a year."""
+    """A plant's first year under one design. Energies are in kWh; `lost_kwh` is curtailed, or lost in the battery."""
 
     yield_kwh: Amount
     violation_up_kwh: Amount = 0.0
     violation_down_kwh: Amount = 0.0
+    lost_kwh: Amount = 0.0
+    violation_minutes: Amount = 0.0
+    nowcast_price: Amount = 0.0
 
 
 @dataclass(frozen=True)
 class CostParts:
-    """What VLCOE is made of, in currency per kWh. Replacements are net of the last battery's residual value."""
+    """What VLCOE is made of, in currency per kWh.
+
+    Replacements are net of the last battery's residual value. `upkeep` is O&M, with a nowcast's price. `penalties`
+    are those on violation energy, with any fines.
+    """
 
     pv: Amount
     battery: Amount
@@ -39,17 +46,32 @@ class CostParts:
 
     @property
     def lcoe(self) -> Amount:
-        """Return the lifetime cost of plant and battery for each kWh: VLCOE without its penalties."""
+        """Return the LCOE of plant and battery: VLCOE without its penalties."""
         return self.pv + self.battery + self.replacements + self.upkeep
 
 
+@dataclass(frozen=True)
+class YearlyCost:
+    """What keeping the rule with one design costs a year, levelised over the project's life.
+
+    `battery` is purchase, O&M and replacements. `pct_of_revenue` compares `total` with the uncontrolled plant's.
+    """
+
+    battery: Amount
+    lost_energy: Amount
+    fines: Amount
+    nowcast: Amount
+    total: Amount
+    pct_of_revenue: Amount
+
+
 def yearly_penalty(prices: Prices, year: Year) -> Amount:
-    """Return what a year's violations cost."""
+    """Return the penalties on a year's violation energy."""
     return prices.penalty_up * year.violation_up_kwh + prices.penalty_down * year.violation_down_kwh
 
 
 def cost_parts(
-    prices: Prices, rated_kw: float, year: Year, battery: float = 0.0, life_years: Amount = None
+    prices: Prices, rated_kw: float, year: Year, battery: Amount = 0.0, life_years: Amount = None
 ) -> CostParts:
     """Return the parts of VLCOE for a plant with a battery of the price `battery`.
 
@@ -60,10 +82,34 @@ def cost_parts(
     annuity = annuity_factor(prices)
     pv = prices.pv_per_kw * rated_kw
     battery_cost = present_cost(prices, battery, life_years)
+    fines = prices.fine_per_minute * year.violation_minutes
     return CostParts(
         pv=pv * per_kwh,
         battery=battery * per_kwh,
         replacements=battery_cost.replacements * per_kwh,
-        upkeep=(yearly_om(prices, pv) * annuity + battery_cost.om) * per_kwh,
-        penalties=yearly_penalty(prices, year) * annuity * per_kwh,
+        upkeep=((yearly_om(prices, pv) + year.nowcast_price) * annuity + battery_cost.om) * per_kwh,
+        penalties=(yearly_penalty(prices, year) + fines) * annuity * per_kwh,
     )
+
+
+def plant_lcoe(prices: Prices, rated_kw: float, year: Year) -> Amount:
+    """Return the LCOE of the plant with no control and no battery."""
+    return cost_parts(prices, rated_kw, Year(year.yield_kwh + year.lost_kwh)).lcoe
+
+
+def yearly_cost(
+    prices: Prices, energy_price: Amount, year: Year, battery: Amount, life_years: Amount, with_penalties: bool
+) -> YearlyCost:
+    """Return a design's yearly cost. The penalties on violation energy count among the fines only `with_penalties`."""
+    annuity = annuity_factor(prices)
+    # The energy, and what is lost of it, shrink as the panels degrade.
+    per_kwh = energy_price * annuity_factor(prices, prices.degradation_pct) / annuity
+    battery_cost = present_cost(prices, battery, life_years).total / annuity
+    lost_energy = year.lost_kwh * per_kwh
+    fines = prices.fine_per_minute * year.violation_minutes
+    if with_penalties:
+        fines = fines + yearly_penalty(prices, year)
+    total = battery_cost + lost_energy + fines + year.nowcast_price
+    revenue = (year.yield_kwh + year.lost_kwh) * per_kwh
+    share = total / np.where(revenue > 0, revenue, math.nan)[()]
+    return YearlyCost(battery_cost, lost_energy, fines, year.nowcast_price, total, 100 * share)

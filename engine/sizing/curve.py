@@ -1,45 +1,43 @@
-"""What a search finds: priced batteries in order of capacity, and the best of them."""
+"""The cost against the capacity, for batteries that are run alike."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from engine.sizing.case import Case, Option
+from engine.sizing.option import Option
+from engine.sizing.pricing import cheapest
 
 NEAR = 0.01
 
 
 @dataclass(frozen=True)
 class Curve:
-    """Batteries in order of capacity, under the controller and at the C-rate that `case` has settled.
-
-    `cheapest` has the lowest VLCOE, and is None where that is not defined. `compliant` has the lowest lifetime cost of
-    those that reach the required compliance, if one is required and reached. `runner_up` is another controller's best,
-    if that is cheaper to buy and nearly as good.
-    """
+    """Batteries in order of capacity, with one controller, one set of constants and one C-rate."""
 
     batteries: list[Option]
-    cheapest: Option | None
-    compliant: Option | None
-    compliance_required: bool
-    case: Case = field(repr=False)
-    runner_up: Option | None = None
+
+    @classmethod
+    def of(cls, options: Iterable[Option]) -> "Curve":
+        """Return the curve through some batteries."""
+        return cls(sorted(options, key=lambda option: option.battery_kwh))
 
     @property
     def optimum(self) -> Option | None:
-        """Return the battery that answers the case's question."""
-        return self.compliant if self.compliance_required else self.cheapest
-
-    def is_edge(self, option: Option) -> bool:
-        """Return whether a battery is the smallest or largest tried, so that a better one may lie beyond."""
-        return option is self.batteries[0] or option is self.batteries[-1]
+        """Return the cheapest battery that complies, if any does and costs are defined."""
+        return cheapest(self.batteries)
 
     @property
     def at_edge(self) -> bool:
-        """Return whether `optimum` is an end of the range, and so no optimum."""
-        return self.optimum is not None and self.is_edge(self.optimum)
+        """Return whether `optimum` is the smallest or largest battery tried, so that a better one may lie beyond."""
+        return self.optimum is self.batteries[0] or self.optimum is self.batteries[-1]
+
+    @property
+    def cheapest(self) -> Option | None:
+        """Return the battery of lowest VLCOE, whether it complies or not."""
+        priced = [option for option in self.batteries if not math.isnan(option.vlcoe)]
+        return min(priced, key=lambda option: option.vlcoe, default=None)
 
     @property
     def near_kwh(self) -> tuple[float, float] | None:
@@ -55,12 +53,3 @@ class Curve:
             return self.batteries[inside].battery_kwh
         ends = (self.batteries[inside], self.batteries[outside])
         return float(np.interp(level, [end.vlcoe for end in ends], [end.battery_kwh for end in ends]))
-
-
-def curve_of(case: Case, options: Sequence[Option]) -> Curve:
-    """Return the curve through some priced batteries."""
-    batteries, required = sorted(options, key=lambda option: option.battery_kwh), case.rule.compliance_pct is not None
-    priced = [option for option in batteries if not math.isnan(option.vlcoe)]
-    passing = [each for each in batteries if required and case.complies(each) and not math.isnan(case.cost(each))]
-    cheapest = min(priced, key=lambda option: option.vlcoe, default=None)
-    return Curve(batteries, cheapest, min(passing, key=case.cost, default=None), required, case)

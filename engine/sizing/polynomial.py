@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.sizing.case import Case
-from engine.sizing.curve import Curve
-from engine.sizing.search import search
+from engine.runtime import progress
+from engine.sizing.answer import Answer, solve
+from engine.sizing.question import Question
 
 # Eq. 9 of "Cost of Violations in Ramp Rate Control in Photovoltaic (PV) Systems": W/s to kWh, for a 10 kW plant.
 _PUBLISHED = (1.287e-4, -1.242e-2, 0.4535)
@@ -17,12 +17,12 @@ PUBLISHED_TRUSTED_PCT_MIN = (5.0, 20.0)
 
 @dataclass(frozen=True)
 class LimitFit:
-    """The curve at each limit, and the fit through those of their optima that are no edge of the range.
+    """The answer at each limit, and the fit through those that recommend a battery which is no edge of the range.
 
-    `polynomial` takes %/min to kWh, highest power first. It is None with fewer than three such optima.
+    `polynomial` takes %/min to kWh, highest power first. It is None with fewer than three such batteries.
     """
 
-    curves: dict[float, Curve]
+    answers: dict[float, Answer]
     polynomial: list[float] | None = None
     r_squared: float | None = None
     holds_for_pct_min: tuple[float, float] | None = None
@@ -37,22 +37,27 @@ def published_polynomial(rated_kw: float) -> list[float]:
     ]
 
 
-def curves_at_limits(case: Case, limits_pct_min: Sequence[float], drawn: bool = True) -> dict[float, Curve]:
-    """Return the curve at each of some ramp limits, in rising order."""
-    limits = sorted(set(limits_pct_min))
-    return dict(zip(limits, search(*map(case.at_limit, limits), drawn=drawn), strict=True))
+def at_limits(question: Question, limits_pct_min: Sequence[float], drawn: bool = True) -> dict[float, Answer]:
+    """Return the answer at each of some ramp limits, in rising order."""
+    limits = progress.steps(sorted(set(limits_pct_min)), "Trying other limits")
+    return {limit: solve(question.at_limit(limit), drawn=drawn) for limit in limits}
 
 
-def fit_limits(case: Case, limits_pct_min: Sequence[float]) -> LimitFit:
-    """Search the optimum at each limit, and fit a second-order polynomial through them."""
-    curves = curves_at_limits(case, limits_pct_min, drawn=not (case.is_long or case.options.size_power))
-    optima = {
-        limit: curve.optimum.battery_kwh for limit, curve in curves.items() if curve.optimum and not curve.at_edge
-    }
+def fit_limits(question: Question, limits_pct_min: Sequence[float]) -> LimitFit:
+    """Size the battery at each limit, and fit a second-order polynomial through the capacities."""
+    answers = at_limits(question, limits_pct_min, drawn=not question.is_long)
+    optima = {limit: each.recommended.battery_kwh for limit, each in answers.items() if is_fitted(each)}
     if len(optima) < 3:
-        return LimitFit(curves)
+        return LimitFit(answers)
     limits, capacities = np.array(list(optima.items())).T
     polynomial = np.polyfit(limits, capacities, 2)
-    unexplained, spread = np.sum((capacities - np.polyval(polynomial, limits)) ** 2), np.var(capacities) * len(optima)
+    unexplained = np.sum((capacities - np.polyval(polynomial, limits)) ** 2)
+    spread = np.var(capacities) * len(optima)
     r_squared = 1.0 if np.ptp(capacities) == 0 else float(1 - unexplained / spread)
-    return LimitFit(curves, polynomial.tolist(), r_squared, (min(optima), max(optima)))
+    return LimitFit(answers, polynomial.tolist(), r_squared, (min(optima), max(optima)))
+
+
+def is_fitted(answer: Answer) -> bool:
+    """Return whether an answer is a point of the fit."""
+    is_edge = answer.at_edge and answer.recommended is answer.optimum
+    return answer.has_recommendation and answer.needs_battery and not is_edge

@@ -1,208 +1,264 @@
-"""The search for the best controller, capacity and power.
+"""The search, which only proposes designs. Their figures come from `evaluate`.
 
-A long record is searched on a sample of its days. The whole record then runs only the batteries that the sample leaves
-in doubt, and more only if the best lies at their edge.
+1. Screen: hundreds of designs run on the coarsest means that the question allows. Each controller's best size is
+   narrowed, and its neighbouring settings are tried until none is cheaper.
+2. Confirm: the few best settings are sized again at each finer step, and last on the record itself.
+
+Each controller is searched on its own, so among others it ends where it would alone.
 """
 
 import dataclasses
 import itertools
 import math
-from collections.abc import Generator, Hashable, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
-from engine.battery.battery import Battery
-from engine.ramps.baselines import BaselineRuns
-from engine.ramps.totals import Totals
+import numpy as np
+
+from engine.battery.controllers import ControllerName
+from engine.battery.design import Design
+from engine.battery.simulate import screen
 from engine.runtime import progress
-from engine.sizing import lattice
-from engine.sizing.case import Case, Option
-from engine.sizing.curve import Curve, curve_of
-from engine.sizing.narrowing import Narrowing, Point, Tried
+from engine.sizing import ladders, tuning
+from engine.sizing.evaluation import at_end_of_life, evaluate
+from engine.sizing.ladders import NO_BATTERY, Ladder
+from engine.sizing.lines import Trial, sizes_to_try
+from engine.sizing.option import Option
+from engine.sizing.pricing import complies, costs_of
+from engine.sizing.question import Question
+from engine.sizing.tuning import NO_FORECAST, Forecast, Setting
 
-# A controller stays in the race while what it adds to the cost of the plant alone is within this share of the best's:
-# on the sample, and once its own best is roughly known.
-_IN_DOUBT, _STILL_IN_DOUBT = 0.15, 0.1
-# A runner-up costs at most this share more than the best.
-_CLOSE = 0.03
+# A size is tried only if it could save this share of the cost that the rule adds: in screening, and in confirming.
+_WORTH_SCREENING, _WORTH_CONFIRMING = 0.01, 0.005
+# A controller is confirmed if its added cost is within this share of the best's; and so is a setting within one.
+_CONTROLLER_IN_DOUBT, _SETTING_IN_DOUBT = 0.12, 0.04
+_MOST_SETTINGS = 3
+# Few violations make the cost jagged. On a short record, every size within about 30 % of the best is tried.
+_JAGGED_WITHIN = 32
 
-Plan = dict[Narrowing, list[Point]]
-# A search yields the batteries that it wants simulated, and is sent their totals.
-_Steps = Generator[list[Battery], dict[Battery, Totals], None]
+Point = tuple[Setting, int]
 
 
-def search(*cases: Case, horizon_s: float = 0.0, riders: BaselineRuns | None = None, drawn: bool = True) -> list[Curve]:
-    """Return each case's curve. Cases on one record share its passes, with the `riders` on it.
+@dataclass(frozen=True)
+class Found:
+    """The end of a search.
 
-    Unless the curves are to be `drawn`, they hold only the batteries that the search itself needed.
+    `batteries` are those tried under the best battery's setting, and `to_draw` are more of them that would show the
+    curve. `finalists` holds the best of each controller that stayed in the running, with a battery or without.
     """
-    searches = [_Search(case, horizon_s, drawn) for case in cases]
-    sampled = [each for each in searches if each.case.is_long and not (each.case.estimate or each.case.options.sizes)]
-    for each in sampled:
-        each.guide = _Search(each.case.estimated(), horizon_s, drawn=False)
-    share = 0.25 if sampled else 0.0
-    with progress.part(0, share):
-        _run([each.guide for each in searches if each.guide], None)
-    with progress.part(share, 1):
-        _run(searches, riders)
-    return [each.curve() for each in searches]
+
+    batteries: list[Option]
+    to_draw: list[Design]
+    finalists: list[Option]
 
 
-def _run(searches: Sequence["_Search"], riders: BaselineRuns | None) -> None:
-    steps = {each: each.steps() for each in searches}
-    wanted = {each: batteries for each, own in steps.items() if (batteries := next(own, None))}
-    for turn in itertools.count():
-        if not wanted:
-            return
-        by_record: dict[str, list[_Search]] = {}
-        for each in wanted:
-            by_record.setdefault(each.record_key, []).append(each)
-        with progress.part(1 - 0.5**turn, 1 - 0.5 ** (turn + 1)):
-            for sharing in progress.steps(list(by_record.values())):
-                together = list(dict.fromkeys(battery for each in sharing for battery in wanted[each]))
-                totals = dict(zip(together, sharing[0].case.run(together, riders=riders), strict=True))
-                for each in sharing:
-                    try:
-                        wanted[each] = steps[each].send(totals)
-                    except StopIteration:
-                        del wanted[each]
+class _Family:
+    """One controller on one ladder, with the sizes that have been tried under each setting."""
 
-
-@lru_cache(maxsize=24)
-def _lines_of(*_question: Hashable) -> dict[str, dict[int, dict[int, Tried]]]:
-    return {}
-
-
-class _Search:
-    """One case's search. Each controller is narrowed on its own, so it ends where it would if it were the only one."""
-
-    def __init__(self, case: Case, horizon_s: float, drawn: bool) -> None:
-        self.case, self._horizon_s, self._drawn = case, horizon_s, drawn and not case.options.sizes
-        self.guide: _Search | None = None
-        self.narrowings = [Narrowing(case, name) for name in case.controllers()]
-        self._for_drawing: dict[tuple[Narrowing, Point], Option] = {}
+    def __init__(self, controller: ControllerName, ladder: Ladder, forecast: Forecast) -> None:
+        self.controller = controller
+        self.ladder = ladder
+        self.forecast = forecast
+        self.lines: dict[Setting, dict[int, Trial]] = {}
 
     @property
-    def record_key(self) -> str:
-        """Return what cases have in common that can share a pass and its totals."""
-        sample = self.case.sample
-        return self.case.run_power.cache_key + (str(hash(sample.choice.stand_in.tobytes())) if sample else "")
+    def has_battery(self) -> bool:
+        return self.ladder.hardware(0).kwh > 0
 
-    def steps(self) -> _Steps:
-        """Yield rounds of batteries until the best is found, and the curve through it."""
-        # A page asks for one estimate up to three times: to see whether it is needed, to show it, and to confirm it.
-        case = self.case
-        asked = (case.rated_kw, case.rule, case.battery, case.prices, case.options, case.count_measure)
-        remembered = _lines_of(self.record_key, *asked, self._horizon_s) if case.estimate else {}
-        for each in self.narrowings:
-            each.lines = remembered.get(each.controller, {})
-        if not remembered:
-            yield from self._narrow(*self._opening())
-        if self.guide:
-            yield from self._narrow(self._second_chances(self.guide), {})
-        remembered.update({each.controller: each.lines for each in self.narrowings})
-        if self._drawn:
-            winner, rate, size = self._leader()
-            yield from self._try({}, {winner: self._context(winner, rate, size)})
+    def design(self, question: Question, point: Point) -> Design:
+        return tuning.design_of(question, point[0], self.ladder.hardware(point[1]), self.forecast)
 
-    def curve(self) -> Curve:
-        """Return the line of the best battery."""
-        winner, rate, _ = self._leader()
-        options = {
-            point[1]: each for (own, point), each in self._for_drawing.items() if (own, point[0]) == (winner, rate)
-        }
-        options |= {size: tried.option for size, tried in winner.lines[rate].items()}
-        settled = {"controller": winner.controller, "max_c_rate": winner.c_rate(rate)}
-        curve = curve_of(self.case.changed(battery=settled, options={"size_power": False}), list(options.values()))
-        return dataclasses.replace(curve, runner_up=self._runner_up())
+    def ranked(self) -> list[tuple[Setting, Trial]]:
+        """Return each setting with its best size: the cheapest that comply first, then the nearest to complying."""
+        each = [(setting, min(line.values(), key=_rank)) for setting, line in self.lines.items()]
+        return sorted(each, key=lambda pair: _rank(pair[1]))
 
-    def _runner_up(self) -> Option | None:
-        found = sorted((best[1] for each in self.narrowings if (best := each.best())), key=lambda tried: tried.cost)
-        close = (each.option for each in found[1:] if each.cost <= found[0].cost * (1 + _CLOSE))
-        return next((each for each in close if each.battery_price < found[0].option.battery_price), None)
+    def best(self) -> Trial:
+        return self.ranked()[0][1]
 
-    def _opening(self) -> tuple[Plan, Plan]:
-        if self.guide is None:
-            return {each: each.opening(thorough=not self.case.estimate) for each in self.narrowings}, {}
-        leader, rate, size = self.guide._leader()
-        plan, for_drawing = {}, {}
-        for own, guiding in zip(self.narrowings, self.guide.narrowings, strict=True):
-            if guiding is leader:
-                plan[own] = own.around(rate, size, leading=True)
-                if self._drawn and rate == 0:  # another line seldom stays the best
-                    for_drawing[own] = self._context(own, rate, size)
-            elif (best := guiding.best()) and not self.guide._is_dearer(guiding, _IN_DOUBT):
-                plan[own] = own.around(best[0], best[1].size, leading=False)
-        return plan, for_drawing
+    def untried(self, points: Iterable[Point]) -> list[Point]:
+        inside = dict.fromkeys((setting, min(max(size, 0), self.ladder.last)) for setting, size in points)
+        return [(setting, size) for setting, size in inside if size not in self.lines.get(setting, {})]
 
-    def _second_chances(self, guide: "_Search") -> Plan:
-        """Return the controllers that the sample dropped only because it made the leader look too good.
+    def first_look(self, question: Question) -> list[Point]:
+        settings = tuning.first_settings(question, self.controller, self.has_battery, self.ladder.sizes_power)
+        count = 8 if len(settings) <= 4 else 4
+        return list(itertools.product(settings, self.ladder.spread(count)))
 
-        A sample that lacks the worst week lets too small a battery comply. So they are held against what the whole
-        record's best battery costs on the sample.
-        """
-        dropped = [(own, its) for own, its in zip(self.narrowings, guide.narrowings, strict=True) if not own.lines]
-        if not dropped:
-            return {}
-        best = self._leader()[0].best()
-        battery = best[1].option.battery if best else None
-        bar = guide.case.cost(guide.case.try_batteries([battery])[0]) if battery else math.inf
-        return {
-            own: own.around(found[0], found[1].size, leading=False)
-            for own, its in dropped
-            if (found := its.best()) and not guide._is_dearer(its, _IN_DOUBT, bar)
-        }
-
-    def _narrow(self, plan: Plan, for_drawing: Plan) -> _Steps:
-        while any(plan.values()):
-            yield from self._try(plan, for_drawing)
-            plan, for_drawing = {each: each.wanted() for each in plan if not self._is_beaten(each)}, {}
-
-    def _try(self, plan: Plan, for_drawing: Plan) -> _Steps:
-        drawn = {(own, point) for own, points in for_drawing.items() for point in points} - set(self._for_drawing)
-        searched = {(own, point) for own, points in plan.items() for point in points}
-        batteries = {
-            (own, point): self.case.battery_of(*own.size_kwh_kw(point), self._horizon_s, own.controller)
-            for own, point in sorted(searched | drawn, key=lambda pair: (pair[0].controller, pair[1]))
-        }
-        totals = (yield list(batteries.values())) if batteries else {}
-        for (own, point), battery in batteries.items():
-            option = self.case.option("battery", totals[battery], battery)
-            if (own, point) in searched:
-                own.add(point, option)
-            else:
-                self._for_drawing[own, point] = option
-
-    def _leader(self) -> tuple[Narrowing, int, int]:
-        """Return the best battery's narrowing, rate and size; with none, those of the nearest thing to one."""
-        found = [(best[1].cost, n, best) for n, each in enumerate(self.narrowings) if (best := each.best())]
-        if found:
-            _, n, (rate, tried) = min(found)
-            return self.narrowings[n], rate, tried.size
-        first = next(each for each in self.narrowings if each.lines)
-        return first, min(first.lines), max(first.lines[min(first.lines)])
-
-    def _is_beaten(self, narrowing: Narrowing) -> bool:
-        return narrowing.is_enclosed() and self._is_dearer(narrowing, _STILL_IN_DOUBT if self.guide else 2 * _IN_DOUBT)
-
-    def _is_dearer(self, narrowing: Narrowing, margin: float, lowest: float | None = None) -> bool:
-        if (own := narrowing.best()) is None:
-            return False
-        if lowest is None:
-            lowest = min(best[1].cost for each in self.narrowings if (best := each.best()))
-        plant = self.case.least_cost(own[1].option, with_battery=False)
-        return own[1].cost > lowest and own[1].cost - plant > (lowest - plant) * (1 + margin)
-
-    def _context(self, narrowing: Narrowing, rate: int, size: int) -> list[Point]:
-        """Return the rungs that show the curve around a battery. They do not steer the search."""
-        # Around a useless or an unreachable battery, the curve says most where batteries are usual.
-        centre = min(max(size, lattice.size_of(0.1)), lattice.size_of(10))
-        centre = (
-            round((size if narrowing.best() and size > lattice.RUNG else centre) / (2 * lattice.RUNG))
-            * 2
-            * lattice.RUNG
-        )
-        sizes = lattice.rungs(centre - lattice.DECADE, centre + lattice.DECADE, sparse=self.case.is_long)
-        near = {point[1] for own, point in self._for_drawing if (own, point[0]) == (narrowing, rate)}
-        if near and min(near) + lattice.DECADE // 2 <= centre <= max(near) - lattice.DECADE // 2:
+    def narrowing(self, worth: float, parts: int) -> list[Point]:
+        """Return the sizes that could still be cheaper than the best, under the settings that have been tried."""
+        if self.ladder.is_list:
             return []
-        return narrowing.untried((rate, each) for each in sizes)
+        best = self.best()
+        bar = best.cost * (1 - worth) if best.counts else math.inf
+        return self.untried(
+            (setting, size)
+            for setting, line in self.lines.items()
+            for size in sizes_to_try(sorted(line.values()), best if best.counts else None, bar, parts)
+        )
+
+    def climbing(self, question: Question) -> list[Point]:
+        """Return the settings beside the best one that have not been tried, at sizes near the best."""
+        setting, best = self.ranked()[0]
+        if best.cost == math.inf:
+            return []
+        points = []
+        for other in tuning.neighbours(question, setting, self.lines, self.has_battery):
+            if other not in self.lines:
+                centre = best.size + tuning.size_shift(setting, other) * self.ladder.is_geometric
+                points += [(other, size) for size in self.ladder.near(centre, (-16, -2, 12))]
+        return self.untried(points)
+
+    def finalists(self) -> list[Point]:
+        """Return the points that confirm the best settings at a finer step, which mostly needs a larger battery."""
+        ranked = self.ranked()
+        setting, best = ranked[0]
+        if self.ladder.last == 0:
+            # With no size to adjust, some safer settings come along in case the cheapest then fail.
+            passing = [each for each, trial in ranked if trial.counts]
+            return [(each, 0) for each in [setting, *passing[:5], *passing[5:][:: max(len(passing) // 4, 1)][:3]]]
+        points = [(setting, size) for size in self.ladder.near(best.size, (-8, -4, -2, 0, 2, 4, 8, 14))]
+        for other, trial in ranked[1:_MOST_SETTINGS]:
+            if trial.counts and trial.cost <= best.cost * (1 + _SETTING_IN_DOUBT):
+                points += [(other, size) for size in self.ladder.near(trial.size, (-5, 0, 4, 10))]
+        return points
+
+    def polishing(self) -> list[Point]:
+        """Return every size near the best."""
+        setting, best = self.ranked()[0]
+        if not (best.counts and self.ladder.is_geometric):
+            return []
+        return self.untried((setting, best.size + step) for step in range(-_JAGGED_WITHIN, _JAGGED_WITHIN + 1))
+
+
+def _rank(trial: Trial) -> tuple[int, float, int]:
+    if trial.counts:
+        return 0, trial.cost, trial.size
+    return 1, -np.nan_to_num(trial.worst_period_pct), trial.size
+
+
+def search(
+    question: Question, on: Sequence[Ladder] = (), forecast: Forecast = NO_FORECAST, *, without_battery: bool = True
+) -> Found:
+    """Search the question's controllers over its own capacities, or `on` other ladders, and without a battery."""
+    families = _families(question, on or [ladders.ladder_of(question)], forecast, without_battery)
+    steps = [question]
+    while steps[0].estimate:
+        steps.insert(0, steps[0].estimate)
+    with progress.part(0, 0.4):
+        _screen(steps[0], families)
+    with progress.part(0.4, 1):
+        for finer in progress.steps(steps[1:] or steps):
+            families = _in_the_running(families)
+            _confirm(finer, families)
+    return _found(question, families)
+
+
+def _families(question: Question, on: Sequence[Ladder], forecast: Forecast, without_battery: bool) -> list[_Family]:
+    controllers = question.controllers()
+    families = []
+    if without_battery:
+        # With no battery and no forecast, the fixed controllers only curtail, and that is a plain strategy.
+        if "adaptive" in controllers:
+            families.append(_Family("adaptive", NO_BATTERY, forecast))
+        if forecast.skill:
+            families.insert(0, _Family("standard", NO_BATTERY, forecast))
+    return families + [_Family(name, ladder, forecast) for ladder in on for name in controllers]
+
+
+def _screen(question: Question, families: list[_Family]) -> None:
+    def wanted(family: _Family) -> list[Point]:
+        if not family.lines:
+            return family.first_look(question)
+        return family.narrowing(_WORTH_SCREENING, parts=4) or family.climbing(question)
+
+    _in_rounds(question, families, wanted, _screened)
+
+
+def _confirm(question: Question, families: list[_Family]) -> None:
+    finalists = {family: family.finalists() for family in families}
+    for family in families:
+        family.lines = {}
+
+    def wanted(family: _Family) -> list[Point]:
+        if not family.lines:
+            return family.untried(finalists[family])
+        if question.is_long:
+            return family.narrowing(_WORTH_CONFIRMING, parts=8)
+        return family.narrowing(_WORTH_CONFIRMING, parts=8) or family.polishing()
+
+    _in_rounds(question, families, wanted, _evaluated)
+
+
+def _in_rounds(
+    question: Question,
+    families: list[_Family],
+    wanted: Callable[[_Family], list[Point]],
+    judge: Callable[[Question, list[Design]], list[Trial]],
+) -> None:
+    """Try what each family wants, all in one pass over the record, until none wants more."""
+    for turn in itertools.count():
+        points = [(family, point) for family in families for point in wanted(family)]
+        if not points:
+            return
+        with progress.part(1 - 0.7**turn, 1 - 0.7 ** (turn + 1)):
+            trials = judge(question, [family.design(question, point) for family, point in points])
+        for (family, (setting, size)), trial in zip(points, trials, strict=True):
+            family.lines.setdefault(setting, {})[size] = trial._replace(size=size)
+
+
+def _screened(question: Question, designs: list[Design]) -> list[Trial]:
+    faded = [at_end_of_life(question, each) for each in designs]
+    totals, worst_pct = screen(question.power, designs + faded, question.rule.period)
+    worst_pct = worst_pct.reshape(2, -1).min(axis=0)
+    totals = dataclasses.replace(totals, values=totals.values[:, : len(designs)])
+    added = costs_of(question, designs, totals, question.coverage.to_year).added_cost
+    return [_trial(question, *each) for each in zip(designs, added.tolist(), worst_pct.tolist(), strict=True)]
+
+
+def _evaluated(question: Question, designs: list[Design]) -> list[Trial]:
+    trials = []
+    for option in evaluate(question, designs):
+        worst_pct = min(option.worst_period_pct, option.outcome.faded_pct)
+        trials.append(_trial(question, option.design, option.added_cost, worst_pct)._replace(option=option))
+    return trials
+
+
+def _trial(question: Question, design: Design, added_cost: float, worst_pct: float) -> Trial:
+    cost = math.inf if math.isnan(added_cost) else added_cost
+    return Trial(0, cost, bool(complies(question, design, worst_pct)), worst_pct)
+
+
+def _in_the_running(families: list[_Family]) -> list[_Family]:
+    """Return the families without a battery, and those with one whose best is near the best of all."""
+    with_battery = [each for each in families if each.has_battery]
+    if not with_battery:
+        return families
+    leader = min(with_battery, key=lambda each: _rank(each.best()))
+    bar = leader.best().cost * (1 + _CONTROLLER_IN_DOUBT)
+    near = [each for each in with_battery if each.best().counts and each.best().cost <= bar]
+    return [each for each in families if each is leader or each in near or not each.has_battery]
+
+
+def _found(question: Question, families: list[_Family]) -> Found:
+    finalists = [option for family in families if (option := family.best().option)]
+    leader = min((each for each in families if each.has_battery), key=lambda each: _rank(each.best()), default=None)
+    if leader is None:
+        return Found([], [], finalists)
+    setting, best = leader.ranked()[0]
+    batteries = [trial.option for trial in sorted(leader.lines[setting].values()) if trial.option]
+    sizes = _sizes_to_draw(question, best) if leader.ladder.is_geometric else []
+    to_draw = [leader.design(question, point) for point in leader.untried((setting, size) for size in sizes)]
+    return Found(batteries, to_draw, finalists)
+
+
+def _sizes_to_draw(question: Question, best: Trial) -> list[int]:
+    """Return round sizes for a decade on either side of the best. Around a useless battery, they are the usual ones."""
+    smallest, largest = ladders.size_of(0.1), ladders.size_of(10)
+    centre = best.size
+    if not best.counts or best.size <= ladders.SIZES_A_ROUND:
+        centre = min(max(best.size, smallest), largest)
+    sizes = ladders.round_sizes(centre - ladders.DECADE, centre + ladders.DECADE, sparse=question.is_long)
+    if not question.is_long:
+        sizes += ladders.round_sizes(smallest, largest)
+    return sizes

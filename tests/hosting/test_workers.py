@@ -107,7 +107,7 @@ def test_the_owner_carries_on_alone_when_redis_has_no_connection_to_spare(redis,
         raise ConnectionError("max number of clients reached")
 
     tried = []
-    monkeypatch.setattr("engine.battery.sweep._SPREAD_FROM_STEPS", 1)
+    monkeypatch.setattr("engine.battery.simulate._SPREAD_FROM_STEPS", 1)
     monkeypatch.setattr(f"engine.runtime.cluster.{failing}", full)
     client().zadd(WORKERS, {"another": now_s() + 600})
     with spreading.playing(spreading.Role("owner", [])):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from engine import Study, study_power
-from engine.battery import sweep
+from engine.battery import simulate as sweep
 from engine.runtime import progress
 from engine.sizing.answer import solve
 from engine.sizing.case import Case

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from engine.battery import sweep
+from engine.battery import simulate as sweep
 from engine.battery.battery import Battery
 from engine.battery.cycles import DEPTH_EDGES_PCT, cycles_by_depth
 from engine.battery.traces import day_trace, traces

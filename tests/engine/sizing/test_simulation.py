@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.battery.battery import Battery
-from engine.battery.sweep import sweep
+from engine.battery.simulate import sweep
 from engine.battery.traces import traces
 from engine.ramps.baselines import Baseline, run_baselines
 from engine.ramps.rule import MEASURES, RampRule
