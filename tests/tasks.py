@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.battery import simulate as sweep
-from engine.battery.battery import Battery
+from engine.battery.design import Design
+from engine.battery.simulate import simulate
 from engine.errors import Remedy
 from engine.ramps.rule import RampRule
 from engine.runtime import progress
@@ -73,5 +73,5 @@ def swept(count, seed, gate=""):
         return values[lo:hi].copy()
 
     power = Record(f"random {seed}", source, 0, 10**9, values.size, "power")
-    batteries = [Battery(0.001 * (n + 1), RampRule(limit=60).terms(10)) for n in range(count)]
-    return [float(totals["delivered"].sum()) for totals in sweep.sweep(power, batteries)]
+    batteries = [Design(0.001 * (n + 1), RampRule(limit=60).terms(10)) for n in range(count)]
+    return [float(totals["delivered"].sum()) for totals in simulate(power, batteries)]

@@ -118,12 +118,12 @@ def percent(value_pct: float | None) -> str:
     return amount(value_pct, "%", digits)
 
 
-def money(amount: float | None, currency: str = "$") -> str:
+def money(amount: float | None, currency: str = "$", digits: int = 3) -> str:
     """Return an amount of money."""
     if amount is None or not math.isfinite(amount):
         return _UNDEFINED
-    size = float(f"{abs(amount):.3g}")
-    text = f"{number(size / 1e6)} million" if size >= 1e6 else number(size)
+    size = float(f"{abs(amount):.{digits}g}")
+    text = f"{number(size / 1e6, digits)} million" if size >= 1e6 else number(size, digits)
     sign = "−" if amount < 0 else ""
     return Amount.of(_with_currency(sign, text, currency), amount, currency)
 

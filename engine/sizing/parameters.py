@@ -112,10 +112,25 @@ class SizingOptions(Section):
         low=0.1,
         high=1000,
     )
-    day: dt.date | None = param(None, "Day", "Empty for the day with the worst violations.", blank="the worst day")
-    strategy: Strategy = param("battery", "Strategy", "Whose output is drawn.", choices=STRATEGIES)
+    day: dt.date | None = param(
+        None, "Day", "Empty for the day with the worst violations.", blank="the worst day", shown_only=True
+    )
+    strategy: Strategy = param(
+        "battery",
+        "Strategy",
+        "Whose output is drawn.",
+        choices=STRATEGIES | {"battery": "Recommended design"},
+        shown_only=True,
+    )
     inspect_kwh: float | None = param(
-        None, "Battery to look at", "Any capacity.", unit="kWh", low=1e-6, high=1e9, blank="the chosen one"
+        None,
+        "Battery to look at",
+        "Any capacity.",
+        unit="kWh",
+        low=1e-6,
+        high=1e9,
+        blank="the recommended one",
+        shown_only=True,
     )
     pinned: str = param("", "Pinned study", "An earlier study to compare with, as the query of its link.")
 

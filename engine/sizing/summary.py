@@ -13,14 +13,15 @@ _TABLE_KWH_PER_10_KW = (0.1, 0.2, 0.3, 0.4, 0.5, 1, 3, 5)
 
 
 def main_options(answer: Answer) -> list[Option]:
-    """Return the designs without a battery, the recommendation, and the best battery among the paper's sizes."""
+    """Return the designs without a battery, the recommendation, whole containers, and the paper's sizes."""
     question = answer.question
     sizes = question.options.sizes or [kwh * question.rated_kw / 10 for kwh in _TABLE_KWH_PER_10_KW]
-    named = [answer.recommended, answer.optimum]
+    named = [answer.recommended, answer.optimum if answer.needs_battery else None]
     return [
         each
         for each in answer.options
         if not each.battery
+        or each.design.quote
         or any(each is other for other in named)
         or np.isclose(each.battery_kwh, sizes, 1e-5, 0).any()
     ]

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from engine.battery.design import Design
 from engine.battery.traces import Trace
+from engine.ramps.measures import Meter
+from engine.series.record import Chunk
 from engine.sizing.evaluation import days_of
 from engine.sizing.question import Question
 from engine.units import Floats
@@ -32,6 +34,15 @@ def state_of_charge_pct(question: Question, battery: Design, trace: Trace) -> Fl
     """Return the state of charge after each step, in % of nameplate capacity."""
     charge = question.battery.soc_min_pct + 100 * trace.stored_kwh / battery.capacity_kwh
     return np.where(np.isnan(trace.available_kw), np.nan, charge)
+
+
+def measured_change_kw(question: Question, day: Trace) -> Floats:
+    """Return the change of one day's output as violations are counted: NaN where nothing is measured."""
+    power = question.power
+    number = int(np.searchsorted(power.day_edges, day.offset))
+    chunk = Chunk(day.offset, day.available_kw, number, np.array([0, day.available_kw.size]))
+    changes_kw, _ = Meter(question.count_terms, power).measure(chunk, day.delivered_kw)
+    return changes_kw[0]
 
 
 def ran_out_of(battery: Design, trace: Trace) -> NDArray[np.str_]:

@@ -7,7 +7,7 @@ from typing import Any
 from engine.series.record import Record
 from engine.sizing.question import Question
 from engine.sizing.released import Sizing
-from engine.study.inputs import study_power
+from engine.study.inputs import GivenData, study_power
 from engine.study.model import Study
 
 VARIABILITY, CLOUD_SPEED = "data.variability", "plant.cloud_speed_m_s"
@@ -23,11 +23,11 @@ class WeatherRange:
     questions: tuple[Question, Question]
 
 
-def sizing_question(study: Study) -> Question:
+def sizing_question(study: Study, given: GivenData | None = None) -> Question:
     """Return the study's sizing question."""
     power_at: Callable[[float], Record] | None = None
     sections = (study.rule, study.battery, study.prices, study.sizing)
-    return Question(study_power(study), study.plant.rated_kw, *sections, power_at=power_at)
+    return Question(study_power(study, given), study.plant.rated_kw, *sections, power_at=power_at)
 
 
 def size_study(study: Study) -> Sizing:
@@ -42,7 +42,7 @@ def size_study(study: Study) -> Sizing:
     return Sizing.of(sizing_question(study))
 
 
-def weather_ranges(study: Study) -> list[WeatherRange]:
+def weather_ranges(study: Study, given: GivenData | None = None) -> list[WeatherRange]:
     """Return the modelled clouds' variability and the clouds' speed, where each bears on the study's power."""
     speed = study.plant.cloud_speed_m_s
     allowed = study.plant.parameter("cloud_speed_m_s")
@@ -52,7 +52,7 @@ def weather_ranges(study: Study) -> list[WeatherRange]:
     }
     ranges = []
     for name, values in ends.items():
-        calmer, rougher = (sizing_question(study.replace({name: value})) for value in values)
+        calmer, rougher = (sizing_question(study.replace({name: value}), given) for value in values)
         if calmer.power.cache_key != rougher.power.cache_key:
             ranges.append(WeatherRange(name, values, (calmer, rougher)))
     return ranges

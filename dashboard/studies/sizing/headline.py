@@ -1,182 +1,167 @@
-"""The answer to a sizing question in a sentence or two, and what stands beside it."""
+"""The answer to a sizing question: its sentence and its key numbers."""
 
 import math
 
 from dashboard.shared import formats
-from dashboard.shared.rule import method, period_name
-from dashboard.studies.sizing import words
-from dashboard.studies.sizing.part_periods import part_periods
-from dashboard.studies.sizing.words import DOING, size, vlcoe
-from engine.ramps.rule import Period
-from engine.sizing.alternatives import PowerBound
-from engine.sizing.answer import Sizing
-from engine.sizing.case import Option
+from dashboard.shared.rule import method, rule_brief
+from dashboard.shared.view import KeyNumber, KeyNumbers, Sentence
+from dashboard.studies.sizing import periods, words
+from engine.sizing.answer import Answer
 from engine.sizing.coverage import LEAST_HOURS_FOR_VLCOE
+from engine.sizing.option import Option
+from engine.sizing.pricing import energy_price
+from engine.sizing.question import Question
 from engine.units import SECONDS_PER_HOUR
 
 
-def headline(sizing: Sizing) -> tuple[str, list[str]]:
-    """Return the answer, and the figures in it to emphasise."""
-    case, best, without = sizing.case, sizing.optimum, sizing.better_without_battery
-    setting = f"At {words.limit(case)} on this {formats.power(case.rated_kw)} plant"
-    if not case.coverage.highest_kw:
-        return "This record holds no power at all, so there is no ramp to limit and VLCOE is not defined.", []
-    if case.rule.compliance_pct is not None:
-        return _compliance_headline(sizing, setting)
-    if best is None:
-        return _unpriced_headline(sizing, setting)
-    battery, cost = size(best), vlcoe(case, best.vlcoe)
-    if without:
-        own_cost = vlcoe(case, without.vlcoe)
-        text = f"{setting}, no battery pays: {DOING[without.strategy]} is cheapest, at {own_cost}."
-        kept = _kept(sizing, without)
-        return text + (f" It {kept}." if kept else ""), ["no battery pays", own_cost]
-    if sizing.at_edge:
-        end = "smallest" if best is sizing.curve.batteries[0] else "largest"
-        text = f"{setting}, the cheapest battery tried is the {end}, {_bought(sizing, best)}, at {cost}."
-        return f"{text} That is the edge of the range, not an optimum. {_purchase(sizing, best)}", [
-            battery,
-            "not an optimum",
-        ]
-    text = f"{setting}, the cheapest battery is {_bought(sizing, best)}. {_purchase(sizing, best)}"
-    return text, [battery, words.price(case, best)]
-
-
-def _bought(sizing: Sizing, best: Option) -> str:
-    run = "" if sizing.asked.battery.controller == "standard" else f", run by the {best.controller} controller"
-    return f"{'about ' * sizing.case.estimate}{size(best)}{run}"
-
-
-def _purchase(sizing: Sizing, best: Option) -> str:
-    cost, life, kept = words.price(sizing.case, best), words.life(sizing.case, best), _kept(sizing, best)
-    cost += " to buy" * sizing.curve.compliance_required
-    if math.isnan(best.life_years):
-        return f"It costs {cost}{f' and {kept}' if kept else ''}."
-    return f"It costs {cost}, {life}, and {kept}." if kept else f"It costs {cost} and {life}."
-
-
-def _kept(sizing: Sizing, option: Option) -> str:
-    if math.isnan(option.compliance_pct):
-        return ""
-    share = words.compliance(sizing.case, option.compliance_pct)
-    return f"keeps the rule {share} of the time{_worst_period(sizing, option)}"
-
-
-def _worst_period(sizing: Sizing, option: Option) -> str:
-    """Return the worst of the periods that the rule judges, or of the months if it judges the whole record."""
-    case = sizing.case
-    period: Period = case.rule.period if option.worst_period else "month"
-    worst = (option.worst_period, option.worst_period_pct) if option.worst_period else sizing.worst_month(option)
-    if not (worst and option.compliance_pct < 100):
-        return ""
-    start, share = worst
-    held = part_periods(case, period).get(start) if option.worst_period else None
-    part = f", with only {formats.plural(held, 'day')} of data" if held else ""
-    name = period_name(start, period).removeprefix("the week ")
-    return f" ({words.compliance(case, share)} in its worst {period}, {name}{part})"
-
-
-def _compliance_headline(sizing: Sizing, setting: str) -> tuple[str, list[str]]:
-    case, best, without = sizing.case, sizing.optimum, sizing.better_without_battery
-    each = "" if case.rule.period == "record" else f" in each {case.rule.period}"
-    target = f"{case.rule.compliance_pct:g} % compliance{each} ({method(case.rule)})"
-    if without:
-        reached = f"{words.compliance(case, without.compliance_pct)}{_worst_period(sizing, without)}"
-        lost_pct = without.curtailed_pct
-        loss = f", and throws away {formats.percent(lost_pct)} of the energy" if lost_pct else ""
-        return f"{setting}, {target} needs no battery: {DOING[without.strategy]} gives {reached}{loss}.", [
-            "needs no battery"
-        ]
-    if best is None:
-        largest = sizing.curve.batteries[-1]
-        if math.isnan(largest.compliance_pct):
-            return f"{setting}, compliance is not defined: no whole window of this record has power in it.", []
-        reached = words.compliance(case, largest.worst_period_pct) + (
-            f" in its worst {case.rule.period}" if each else ""
+def headline(answer: Answer) -> Sentence:
+    """Return which design is recommended, what it costs, what it curtails, and what compliance it reaches."""
+    question = answer.question
+    best = answer.recommended
+    if not question.coverage.highest_kw:
+        return Sentence(
+            text="This record holds no power at all, so there is no ramp to limit and VLCOE is not defined."
         )
-        text = f"{setting}, no battery tried reaches {target}. The largest, {size(largest)}, gives {reached}."
-        return f"{text} {words.what_ran_out(largest)}", ["no battery tried reaches"]
-    edge = " It is the smallest tried, so a smaller one may do." if best is sizing.curve.batteries[0] else ""
-    least = "price" if math.isnan(best.lcoe) else "lifetime cost"
-    text = f"{setting}, the battery of lowest {least} that reaches {target} is {_bought(sizing, best)}."
-    return f"{text} {_purchase(sizing, best)}{edge}", [size(best), words.price(case, best)]
+    if not answer.has_recommendation:
+        return _out_of_reach(answer) if question.requires_compliance else _too_short(answer)
+    verdict, strong = _with_battery(answer) if best.battery else _without_battery(question, best)
+    sentences = [f"{_setting(question)}, {verdict}.", _edge(answer), _costs(question, best), _effect(question, best)]
+    if words.containers(best) and answer.optimum:
+        sentences.append(f"At any size and the study's prices, the best battery is {words.size(answer.optimum)}.")
+    amounts = [words.money(question, best.battery_price)] if best.battery else []
+    if words.by_money(question):
+        amounts.append(words.cost(question, best))
+    return Sentence(text=" ".join(filter(None, sentences)), strong=[strong, *amounts])
 
 
-def _unpriced_headline(sizing: Sizing, setting: str) -> tuple[str, list[str]]:
-    none, enough = sizing.baselines["none"], sizing.first_without_violation
-    violations = formats.plural(none.violations_up + none.violations_down, "violation")
-    cure = (
-        f" A battery of {size(enough)} removes them all."
-        if enough and none.violations_up + none.violations_down
-        else ""
-    )
-    return (
-        f"{setting}, this record has {violations} with no control.{cure} It holds only "
-        f"{formats.duration(sizing.case.coverage.hours * SECONDS_PER_HOUR)} of data, and a VLCOE needs "
-        f"{LEAST_HOURS_FOR_VLCOE:g} h, so no size is recommended.",
-        [violations],
-    )
+def _setting(question: Question) -> str:
+    return f"At {rule_brief(question.rule)} on this {formats.power(question.rated_kw)} plant"
 
 
-def also_complies(sizing: Sizing) -> str:
-    """Return why a battery is bought although a strategy without one would comply."""
-    case, best = sizing.case, sizing.optimum
-    able = [each for each in sizing.baselines.values() if each.strategy != "perfect" and case.complies(each)]
-    if not (best and able and sizing.curve.compliance_required and not sizing.better_without_battery):
+def _target(question: Question) -> str:
+    each = "" if question.rule.period == "record" else f" in each {question.rule.period}"
+    return f"{question.rule.compliance_pct:g} % compliance{each}"
+
+
+def _with_battery(answer: Answer) -> tuple[str, str]:
+    question = answer.question
+    best = answer.recommended
+    size = words.size(best)
+    battery = f"about {size}" if question.is_estimate else size
+    if product := words.containers(best):
+        battery = f"{product}, with {battery}"
+    if best.design.skill:
+        battery += ", with the nowcast"
+    if question.requires_compliance:
+        return f"the cheapest way to reach {_target(question)} is a battery of {battery}", size
+    return f"the cheapest battery is {battery}", size
+
+
+def _without_battery(question: Question, best: Option) -> tuple[str, str]:
+    if question.requires_compliance:
+        return f"{_target(question)} needs no battery: {words.doing(best)} is cheapest", "needs no battery"
+    return f"no battery pays: {words.doing(best)} is cheapest, at {words.cost(question, best)}", "no battery pays"
+
+
+def _edge(answer: Answer) -> str:
+    if not (answer.at_edge and answer.recommended is answer.optimum) or len(answer.curve.batteries) == 1:
         return ""
-    other = min(able, key=case.cost)
-    return (
-        f"With no battery, {DOING[other.strategy]} complies too, but the energy that it throws away makes it dearer "
-        f"over the project: {vlcoe(case, other.lcoe)} against {vlcoe(case, best.lcoe)}."
-    )
+    end = "smallest" if answer.optimum is answer.curve.batteries[0] else "largest"
+    return f"That is the {end} tried, not an optimum."
 
 
-def runner_up(sizing: Sizing) -> str:
-    """Return another controller's battery that is cheaper to buy and nearly as good, if the search met one."""
-    case, best, other = sizing.case, sizing.optimum, sizing.curve.runner_up
-    if best is None or other is None or not sizing.needs_battery:
-        return ""
-    kept = f" It {_kept(sizing, other)}." if sizing.curve.compliance_required else ""
-    return (
-        f"The {other.controller} controller can do with {size(other)} for {words.price(case, other)}, but costs "
-        f"{formats.percent(100 * (case.cost(other) / case.cost(best) - 1))} more over the project.{kept}"
-    )
+def _costs(question: Question, best: Option) -> str:
+    sentences = [f"It costs {words.money(question, best.battery_price)} to buy."] if best.battery else []
+    if best.yearly_cost.total > 0:
+        share = f"{formats.percent(best.yearly_cost.pct_of_revenue)} of revenue"
+        if question.prices.energy_price is None:
+            share += " with energy valued at the plant's own LCOE"
+        sentences.append(f"In all, the rule costs {words.money(question, best.yearly_cost.total)} a year, {share}.")
+    return " ".join(sentences)
 
 
-def certainty(sizing: Sizing, certain: Option) -> str:
-    """Return what it costs to keep the rule whatever the weather."""
-    case, chosen = sizing.case, sizing.recommended
-    doubt = "modelled clouds" if case.power.synthetic else formats.plural(case.coverage.days, "day")
-    more = 100 * (certain.lcoe / chosen.lcoe - 1)
-    dearer = (
-        ""
-        if math.isnan(more)
-        else f", and {formats.percent(abs(more))} {'more' if more > 0 else 'less'} over the project"
-    )
-    return (
-        f"The compliance above rests on {doubt}. The guarantee controller keeps the rule in any weather: it takes "
-        f"{size(certain)} for {words.price(case, certain)}{dearer}."
-    )
+def _effect(question: Question, best: Option) -> str:
+    text = f"The plant curtails {formats.percent(best.curtailed_pct)} of its energy"
+    if math.isnan(best.compliance_pct):
+        return f"{text}."
+    text += f" and keeps the rule {words.compliance(question, best.compliance_pct)} of the time"
+    details = "; ".join(filter(None, [periods.worst_period(question, best), words.margin(question, best)]))
+    return f"{text} ({details})." if details else f"{text}."
 
 
-def what_binds(sizing: Sizing, bound: PowerBound | None) -> str:
-    """Return whether the battery is bought for its power or for its energy."""
-    case, best = sizing.case, sizing.chosen
-    if bound is None:
-        if not (sizing.needs_battery and sizing.optimum) or best.ran_out_of_energy == best.ran_out_of_power:
-            return ""
-        runs_out = "energy" if best.ran_out_of_energy > best.ran_out_of_power else "power"
-        has_rate = sizing.asked.battery.max_c_rate and not case.options.sizes
-        return f"What runs out is mostly its {runs_out}." + " The cells' C-rate does not set its size." * bool(has_rate)
-    text = (
-        f"It is bought for its power: its {sizing.asked.battery.max_c_rate:g} C cells use "
-        f"{formats.percent(100 * bound.used_share)} of their usable charge on the worst day."
-    )
-    if not (faster := bound.faster):
-        return f"{text} Faster cells would not be cheaper over the project."
-    saved = formats.money(best.battery_price - faster.battery_price, case.prices.currency)
-    return (
-        f"{text} At the same prices, cells of {formats.number(faster.battery_kw / faster.battery_kwh, 2)} C would need "
-        f"{size(faster)}, and save {saved} at purchase and "
-        f"{formats.percent(100 * (1 - case.cost(faster) / case.cost(best)))} over the project."
-    )
+def _out_of_reach(answer: Answer) -> Sentence:
+    question = answer.question
+    nearest = answer.recommended
+    if math.isnan(nearest.compliance_pct):
+        reason = "compliance is not defined: no whole window of this record has power in it"
+        return Sentence(text=f"{_setting(question)}, {reason}.")
+    what = words.size(nearest) if nearest.battery else words.doing(nearest)
+    text = f"{_setting(question)}, no battery tried reaches {_target(question)}. The nearest is {what}."
+    return Sentence(text=f"{text} {_effect(question, nearest)}", strong=["no battery tried reaches"])
+
+
+def _too_short(answer: Answer) -> Sentence:
+    question = answer.question
+    free = answer.baselines["none"]
+    count = free.violations_up + free.violations_down
+    violations = formats.plural(count, "violation")
+    text = f"{_setting(question)}, this record has {violations} with no control."
+    enough = [each for each in answer.curve.batteries if not each.violations_up + each.violations_down]
+    if count and enough:
+        text += f" A battery of {words.size(enough[0])} removes them all."
+    held = formats.duration(question.coverage.hours * SECONDS_PER_HOUR)
+    text += f" It holds only {held} of data, and a VLCOE needs {LEAST_HOURS_FOR_VLCOE:g} h, so no size is recommended."
+    return Sentence(text=text, strong=[violations])
+
+
+def key_numbers(answer: Answer) -> KeyNumbers:
+    """Return the recommendation's battery, cost, curtailment and compliance."""
+    question = answer.question
+    best = answer.recommended
+    items = [_battery(answer)]
+    if best.battery:
+        items.append(_price(answer) if words.by_money(question) else _peak(question, best))
+    curtailed = f"{formats.energy(max(best.curtailed_kwh, 0) * question.coverage.to_year)} a year"
+    if math.isnan(question.coverage.to_year):
+        curtailed = "of the available energy"
+    kept = words.compliance(question, best.worst_period_pct)
+    items += [
+        _cost(answer),
+        KeyNumber(label="Curtailed", value=formats.percent(best.curtailed_pct), note=curtailed),
+        KeyNumber(label=words.judged(question), value=kept, note=method(question.rule)),
+    ]
+    return KeyNumbers(items=items)
+
+
+def _battery(answer: Answer) -> KeyNumber:
+    best = answer.recommended
+    if not best.battery:
+        return KeyNumber(label="Battery", value="Not needed", note=words.doing(best))
+    note = words.containers(best) or words.control(best).lower()
+    near_kwh = answer.curve.near_kwh
+    if near_kwh and best is answer.optimum and not (words.by_money(answer.question) or answer.at_edge):
+        note = f"within 1 %: {formats.energy_range(*near_kwh)}"
+    return KeyNumber(label="Best battery", value=formats.energy(best.battery_kwh), note=note)
+
+
+def _price(answer: Answer) -> KeyNumber:
+    best = answer.recommended
+    note = "installed" if math.isnan(best.life_years) else f"lasts {words.years(best.life_years)}"
+    if words.has_no_quotes(answer) and not best.design.quote:
+        note += "; illustrative price"
+    return KeyNumber(label="Price to buy", value=words.money(answer.question, best.battery_price), note=note)
+
+
+def _peak(question: Question, best: Option) -> KeyNumber:
+    note = f"{formats.number(best.c_rate)} C; worst minute {words.worst_minute(question, best)} of rating"
+    return KeyNumber(label="Peak battery power", value=formats.power(best.peak_battery_kw), note=note)
+
+
+def _cost(answer: Answer) -> KeyNumber:
+    question = answer.question
+    best = answer.recommended
+    if words.by_money(question):
+        note = f"energy at {words.per_kwh(question, energy_price(question, best))}"
+        return KeyNumber(label="Yearly cost", value=words.money(question, best.yearly_cost.total), note=note)
+    note = f"{words.cost(question, answer.baselines['none'])} with no control"
+    return KeyNumber(label="VLCOE", value=words.cost(question, best), note=note)

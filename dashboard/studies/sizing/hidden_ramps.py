@@ -5,16 +5,19 @@ from dashboard.shared.view import Link, Notice
 from engine.errors import GENERATE_SECONDS
 from engine.series.gaps import hidden_steps
 from engine.series.record import Record
-from engine.sizing.case import Case
+from engine.sizing.question import Question
 from engine.sky.synthetic import can_generate
 
 _FINE_STEP_S = 10
 _FEW_PCT = 3
 
 
-def hidden_ramps(case: Case, source: Record) -> list[Notice]:
-    """Return the warnings for a case, each with its remedy. `source` is its record before any seconds are generated."""
-    return [notice for notice in (_gaps(source), _step(case, source)) if notice]
+def hidden_ramps(question: Question, source: Record) -> list[Notice]:
+    """Return the warnings for a question, each with its remedy.
+
+    `source` is its record before any seconds are generated.
+    """
+    return [notice for notice in (_gaps(source), _step(question, source)) if notice]
 
 
 def as_advice(notice: Notice) -> str:
@@ -24,14 +27,14 @@ def as_advice(notice: Notice) -> str:
         for link in notice.links
         for name, value in link.changes.items()
     ]
-    return f"{notice.lead} {notice.text}" + "".join(f" Add {flag}." for flag in flags)
+    return notice.line + "".join(f" Add {flag}." for flag in flags)
 
 
-def _step(case: Case, source: Record) -> Notice | None:
-    if case.power.step_s <= _FINE_STEP_S or case.measure == "means":
+def _step(question: Question, source: Record) -> Notice | None:
+    if question.power.step_s <= _FINE_STEP_S or question.terms.measure == "means":
         return None
     return Notice(
-        title=f"A step of {formats.duration(case.power.step_s)} hides the steepest falls",
+        title=f"A step of {formats.duration(question.power.step_s)} hides the steepest falls",
         text="In tests, minute means gave a battery up to 35 % too small.",
         level="warning",
         links=[Link(label="Generate seconds", changes=GENERATE_SECONDS.changes)] if can_generate(source) else [],

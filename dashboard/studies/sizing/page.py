@@ -3,7 +3,17 @@
 from dashboard.shared.page import Draft, Inputs, Page, Tab, data_inputs, plant_inputs, section_inputs
 from dashboard.shared.rule import rule_links
 from dashboard.shared.view import Link
-from dashboard.studies.sizing.views import answer, controllers, cover, day, definitions, details, firmness, options
+from dashboard.studies.sizing.views import (
+    answer,
+    compliance,
+    cover,
+    day,
+    forecast,
+    limits,
+    options,
+    sensitivity,
+    vendor,
+)
 from engine.study.presets import PRESETS
 
 _OPEN = (
@@ -15,8 +25,13 @@ _OPEN = (
     "battery.max_c_rate",
     "battery.controller",
     "prices.battery_per_kwh",
+    "prices.energy_price",
 )
-_INSPECTED = "sizing.inspect_kwh"
+
+
+def _own(*names: str) -> list[str]:
+    return [f"sizing.{name}" for name in names]
+
 
 PAGE = Page(
     path="/sizing",
@@ -28,33 +43,47 @@ PAGE = Page(
         section_inputs("Battery", "battery", *_OPEN),
         section_inputs("Prices", "prices", *_OPEN),
         Inputs(
-            "Search",
-            ["sizing.definition", "sizing.size_power", "sizing.compare_limits", "sizing.sizes", "sizing.season"],
+            "Search and containers",
+            _own("containers", "sizes", "margin_points", "size_power", "definition", "compare_limits", "season"),
         ),
         plant_inputs(*_OPEN),
         data_inputs(*_OPEN),
     ],
-    answer=answer.answer,
+    answer=answer.settled,
     tabs=[
-        Tab("table", "All options", options.tables),
-        Tab("controllers", "Controllers", controllers.side_by_side),
+        Tab("table", "Options", options.side_by_side, formerly={"trade-offs": "curtailment"}),
+        Tab(
+            "compliance",
+            "Compliance",
+            compliance.with_other_requirements,
+            drafts=[Draft(compliance.first, is_estimate=False)],
+        ),
         Tab(
             "limit",
             "Optimal-capacity polynomial",
-            details.limits,
-            ["sizing.fit_limits"],
-            [Draft(details.limits_estimate)],
+            limits.with_definitions,
+            _own("fit_limits"),
+            [Draft(limits.estimate), Draft(limits.first, is_estimate=False)],
             featured=True,
+            formerly={"definitions": "definitions"},
         ),
-        Tab("specification", "Specification", controllers.for_a_vendor, always_exported=True),
-        Tab("trade-offs", "Trade-offs", options.trade_offs),
-        Tab("day", "One day", day.one_day, ["sizing.day", "sizing.strategy", _INSPECTED]),
-        Tab("power", "Power and energy", details.power_and_energy, ["sizing.size_power", "prices.battery_per_kw"]),
-        Tab("compliance", "Compliance", details.compliance, ["rule.period", "rule.measure"]),
-        Tab("ageing", "Ageing", details.ageing, ["battery.ageing", "battery.calendar_years", "battery.cycle_life"]),
-        Tab("forecast", "Forecast", details.forecast, ["sizing.horizon_s"]),
-        Tab("firmness", "How firm", firmness.how_firm),
-        Tab("definitions", "Why answers differ", definitions.why_answers_differ),
+        Tab("specification", "Specification", vendor.for_a_vendor, always_exported=True, formerly={"ageing": "cycles"}),
+        Tab("day", "One day", day.one_day, _own("day", "strategy", "inspect_kwh"), picked_by="sizing.day"),
+        Tab(
+            "forecast",
+            "Forecast and controllers",
+            forecast.with_controllers,
+            _own("horizon_s", "nowcast_hit_pct", "nowcast_false_pct", "nowcast_margin_s", "nowcast_price"),
+            [Draft(forecast.estimate)],
+            formerly={"controllers": "controllers"},
+        ),
+        Tab(
+            "firmness",
+            "Sensitivity",
+            sensitivity.with_searches,
+            drafts=[Draft(sensitivity.first, is_estimate=False)],
+            formerly={"power": "power-map"},
+        ),
     ],
     presets=[Link(label=preset.label, changes=preset.changes()) for preset in PRESETS.values()],
     cover=cover.first_page,

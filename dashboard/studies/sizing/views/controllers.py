@@ -1,122 +1,87 @@
-"""The tabs on how the battery is run: the controllers side by side, and the specification for a vendor."""
+"""The controllers side by side, each with a picture of what it does."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
 from dashboard.shared import formats
-from dashboard.shared.rule import method
-from dashboard.shared.view import Block, Cell, Chart, Link, Notice, Row, Table, TableColumn, View
+from dashboard.shared.view import Block, Cell, Chart, Link, Row
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import day as figures
-from dashboard.studies.sizing.specification import DOES, specification
-from dashboard.studies.sizing.views.shared import case_of, sized, view_of
-from engine.battery.controllers import CONTROLLERS, ControllerName, contenders
+from dashboard.studies.sizing.specification import DOES
+from dashboard.studies.sizing.views.shared import coarse_note, coarsely, design_cells, table_of
+from engine.battery.controllers import CONTROLLERS, contenders, working_record
+from engine.battery.design import Design
 from engine.battery.traces import day_trace
-from engine.ramps.baselines import Baseline
 from engine.runtime import progress
 from engine.sizing.alternatives import by_controller
-from engine.sizing.case import Case
-from engine.sizing.curve import Curve
+from engine.sizing.answer import Answer
+from engine.sizing.question import Question
 from engine.sizing.traces import worst_day
-from engine.study.inputs import study_power
-from engine.study.model import Study
 from engine.units import SECONDS_PER_HOUR
 
-
-def side_by_side(study: Study) -> View:
-    """Return each controller's best battery, and their outputs on one cloudy hour."""
-    sizing = sized(study, 0.2)
-    # `epri` sees only block means, so the others start again from the record itself.
-    case = case_of(study.replace({"battery.controller": None})) if _has_finer_steps(study) else sizing.asked
-    with progress.part(0.2, 0.8):
-        curves = by_controller(case)
-    names, rows = list(curves), [_row(name, curve) for name, curve in curves.items()]
-    columns = list(dict.fromkeys(column for row in rows for column in row))
-    left_out = [CONTROLLERS[name].label for name in names if name not in contenders(case.rule, case.rated_kw)]
-    table = Table(
-        id="controllers",
-        title="The best battery under each controller",
-        columns=[TableColumn(label=label, format=code) for label, code in columns],
-        rows=[[row.get(column) for column in columns] for row in rows],
-        highlight=names.index(sizing.chosen.controller or "standard"),
-        note=f"{words.ranked_by(case)} decides. Compliance: {method(case.rule)}."
-        + (f" Not in the search for the best under this rule: {', '.join(left_out)}." if left_out else ""),
-    )
-    does = Table(
-        id="controller-laws",
-        title="What each does",
-        columns=[TableColumn(label="Controller"), TableColumn(label="In a sentence")],
-        rows=[[each.label, DOES[name]] for name, each in CONTROLLERS.items()],
-    )
-    links: list[Block] = [Link(label="Use the best of all", changes={"battery.controller": "best"})]
-    with progress.part(0.8, 1):
-        hour = cloudy_hour(case, curves)
-    return view_of(sizing, table, None if study.battery.controller == "best" else Row(blocks=links), hour, does)
+_USE_BEST = Link(label="Use the best of all", changes={"battery.controller": "best"})
 
 
-def _has_finer_steps(study: Study) -> bool:
-    return study.battery.controller == "epri" and study_power(study).step_s <= min(60, study.rule.window_s)
+def side_by_side(answer: Answer) -> list[Block]:
+    """Return the recommendation beside each controller's best battery, and their outputs in one cloudy hour."""
+    question = answer.question
+    best = answer.recommended
+    with progress.part(0, 0.8):
+        found = by_controller(coarsely(answer))
+    rows: list[dict[str, Cell]] = []
+    shown = {}
+    if answer.has_recommendation:
+        rows.append({"Controller": words.control(best), **design_cells(question, best)})
+        shown[f"Recommended: {words.control(best).lower()}"] = best.design
+    for name, option in found.items():
+        if option is best:
+            continue
+        row: dict[str, Cell] = {"Controller": CONTROLLERS[name].label}
+        if option is None:
+            row["Battery"] = "none complies"
+        elif answer.has_recommendation and not best.battery and option.cost >= best.cost:
+            row["Battery"] = "none pays"
+        else:
+            row |= design_cells(question, option)
+            shown[CONTROLLERS[name].label] = option.design
+        rows.append(row)
+    note = coarse_note(question)
+    if left_out := [
+        CONTROLLERS[name].label for name in found if name not in contenders(question.rule, question.rated_kw)
+    ]:
+        note += f" Not in the search for the best under this rule: {'; '.join(left_out)}."
+    title = "The recommendation, and the best battery under each other controller"
+    blocks: list[Block] = [
+        table_of("controllers", title, rows, highlight=0 if answer.has_recommendation else None, note=note.strip())
+    ]
+    if question.battery.controller != "best":
+        blocks.append(Row(blocks=[_USE_BEST]))
+    if shown:
+        with progress.part(0.8, 1):
+            blocks.append(cloudy_hour(question.estimate or question, shown, "controller-outputs"))
+    does = [{"Controller": each.label, "In a sentence": DOES[name]} for name, each in CONTROLLERS.items()]
+    return [*blocks, table_of("controller-laws", "What each controller does", does)]
 
 
-def _row(name: ControllerName, curve: Curve) -> dict[tuple[str, str], Cell]:
-    """Return a controller's cells, by their column's heading and format."""
-    case, best, unit = curve.case, curve.optimum, f"{curve.case.prices.currency}/kWh"
-    row: dict[tuple[str, str], Cell] = {("Controller", ""): CONTROLLERS[name].label}
-    if best is None:
-        return row | {("Capacity", ""): "none complies" if curve.compliance_required else "not defined"}
-    of_blocks = name == "epri"  # its steps are blocks, so VLCOE and worst minute would not compare with the others'
-    row["Capacity", ""] = formats.energy(best.battery_kwh) + " (edge of the range)" * curve.at_edge
-    row["Power", ""] = formats.power(best.battery_kw)
-    row["Price", ""] = words.price(case, best)
-    row[f"Lifetime cost ({unit})", ".4f"] = best.lcoe
-    if not curve.compliance_required:
-        row[f"VLCOE ({unit})", ".4f"] = None if of_blocks else best.vlcoe
-    row["Curtailed (%)", ".2f"] = best.curtailed_pct
-    row |= {(label, ""): text for label, text in words.compliances(case, best).items()}
-    row["Worst minute (%)", ".1f"] = None if of_blocks else 100 * best.worst_minute_kw / case.rated_kw
-    return row
-
-
-def cloudy_hour(case: Case, curves: dict[ControllerName, Curve]) -> Chart | None:
-    """Return the outputs of some controllers' best batteries, in the wildest hour of the worst day."""
-    shown = {
-        name: (curve.case, curve.optimum.battery)
-        for name, curve in curves.items()
-        if curve.optimum and curve.optimum.battery
-    }
-    if not shown:
-        return None
-    date, size = worst_day(case, Baseline("none")), max(round(SECONDS_PER_HOUR / case.power.step_s), 2)
-    free = day_trace(case.power, case.terms, Baseline("none"), date)
+def cloudy_hour(question: Question, designs: Mapping[str, Design], name: str) -> Chart:
+    """Return a panel for each design, with its output in the most variable hour of the worst day."""
+    date = worst_day(question, question.plain("none"))
+    size = max(round(SECONDS_PER_HOUR / question.power.step_s), 2)
+    free = day_trace(question.power, question.terms, question.plain("none"), date)
     swings = np.cumsum(np.append(0, np.abs(np.nan_to_num(free.change_kw))))
     first = int(np.argmax(swings[size:] - swings[:-size])) if swings.size > size else 0
-    outputs = {
-        name: (own.power, day_trace(own.power, own.terms, battery, date)) for name, (own, battery) in shown.items()
-    }
+    outputs = {}
+    for label, design in progress.steps(list(designs.items())):
+        power = question.power
+        if design.controller != question.battery.controller:
+            power = working_record(design.controller, power, question.rule)
+        outputs[label] = power, day_trace(power, question.terms, design, date)
     return Chart(
-        id="controller-outputs",
+        id=name,
         title=f"One cloudy hour, on {formats.date(date)}",
-        reading="Each controller's output with its own best battery, against the power that the sun gives.",
+        reading="The blue line is the plant's output. The thin orange line is the PV power that was available.",
         method="controllers",
-        figure=figures.outputs(case, free.part(first, first + size), outputs),
-        height=380,
+        figure=figures.outputs(question, free.part(first, first + size), outputs),
+        height=120 + 125 * len(designs),
     )
-
-
-def for_a_vendor(study: Study) -> View:
-    """Return the recommended battery's specification."""
-    sizing = sized(study)
-    if sizing.better_without_battery or sizing.optimum is None:
-        reason = "The answer needs no battery" if sizing.better_without_battery else "No battery is recommended"
-        return view_of(sizing, Notice(text=f"{reason}, so there is nothing to specify."))
-    table = Table(
-        id="specification",
-        title=f"Battery specification: {words.size(sizing.chosen)}",
-        columns=[TableColumn(label="Item"), TableColumn(label="Requirement")],
-        rows=[list(line) for line in specification(sizing)],
-        note="Capacity fade is not simulated: ask for the usable energy and the power to hold throughout the life.",
-    )
-    ideal = sizing.asked.battery.max_c_rate is None
-    warning = (
-        f"These are ideal cells, at {formats.number(sizing.chosen.c_rate)} C. Enter a real C-rate before you send this."
-    )
-    return view_of(sizing, Notice(text=warning, level="warning") if ideal else None, table)

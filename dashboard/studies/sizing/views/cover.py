@@ -5,96 +5,73 @@ import numpy as np
 from dashboard.shared import formats
 from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.rule import method, period_name, rule_text
-from dashboard.shared.view import Cell, Notice, Sentence, Table, TableColumn, View
-from dashboard.studies.sizing import words
+from dashboard.shared.view import Table, TableColumn, View
+from dashboard.studies.sizing import periods, uncertainty, words
 from dashboard.studies.sizing.headline import headline
-from dashboard.studies.sizing.part_periods import part_decides, part_periods
-from dashboard.studies.sizing.specification import DOES
-from dashboard.studies.sizing.views import answer
+from dashboard.studies.sizing.specification import controller_text, relies_on
+from dashboard.studies.sizing.views.answer import data_warnings, ideal_cells, largest_uncertainty
 from dashboard.studies.sizing.views.controllers import cloudy_hour
-from dashboard.studies.sizing.views.shared import period_compliance, sized, view_of
-from engine.battery.controllers import ControllerName
-from engine.ramps.compliance import Periods
-from engine.ramps.rule import Period
-from engine.sizing.answer import Sizing
+from dashboard.studies.sizing.views.shared import answered, table_of, view_of
+from engine.sizing.answer import Answer
+from engine.sizing.evaluation import compliance_by_period
 from engine.study.model import Study
-from engine.study.presets import has_illustrative_prices, has_unconverted_prices
 
 _MOST_PERIODS = 12
 
 
 def first_page(study: Study) -> View:
     """Return plant, rule, recommendation, compliance by period, one chart, and what it all rests on."""
-    sizing, whole = sized(study), answer.answer(study)
-    case, best, (text, strong) = sizing.case, sizing.recommended, headline(sizing)
-    as_roof = roof_prices(study)
-    left_out = (as_roof, part_decides(sizing))  # the planner's affair, and what the sentence already says
-    notices = [block for block in whole.flat() if isinstance(block, Notice) and block not in left_out]
-    doubts = [f"{each.lead} {each.text}".strip() for each in notices if each.level != "info" or "doubt" in each.title]
-    doubts += words.simulation_caveats(sizing)
-    unquoted = has_illustrative_prices(case.prices) or has_unconverted_prices(case.prices)
-    if unquoted or sizing.beyond_published_price or as_roof:
-        doubts.append("The prices are illustrative.")
-    site = case.power.site and f", at {case.power.site.latitude:.2f}°, {case.power.site.longitude:.2f}°"
-    rows: list[list[Cell]] = [
-        ["Plant", f"{formats.power(case.rated_kw)} AC, taken as {formats.sides(*study.plant.sides_m())}{site or ''}"],
-        ["Rule", rule_text(case.rule, case.rated_kw)],
-        ["Recommended", f"{words.size(best)}: {words.demands(case, best)}" if best.battery else words.name(best)],
-        ["Control", _control(best.controller) if best.controller else "By the inverters alone."],
-        ["Uncertainty", " ".join(doubts) or "None beyond the data named below."],
-    ]
-    if not (sizing.optimum or sizing.better_without_battery):
-        rows[2:4] = []
-    facts = Table(
-        id="decision", title="At a glance", columns=[TableColumn(label="Item"), TableColumn(label="Value")], rows=rows
-    )
-    hour = cloudy_hour(case, {best.controller: sizing.curve}) if best.controller else None
-    chart = hour and hour.model_copy(
-        update={
-            "id": "decision-hour",
-            "reading": "The plant's output with this battery, in the record's wildest hour.",
-            "height": 270,
-        }
-    )
-    return view_of(sizing, Sentence(text=text, strong=strong), facts, _by_period(sizing), chart)
+    answer = answered(study)
+    question = answer.question
+    best = answer.recommended
+    plant = f"{formats.power(question.rated_kw)} AC, taken as {formats.sides(*study.plant.sides_m())}"
+    if site := question.power.site:
+        plant += f", at {site.latitude:.2f}°, {site.longitude:.2f}°"
+    facts = {"Plant": plant, "Rule": rule_text(question.rule, question.rated_kw)}
+    hour = None
+    if answer.has_recommendation:
+        facts["Recommended"] = f"{words.size(best)}: {words.demands(question, best)}" if best.battery else "No battery"
+        facts["Curtailment"] = f"{formats.percent(best.curtailed_pct)} of the available energy"
+        facts["Control"] = f"{controller_text(best)} {relies_on(best)}".strip()
+        hour = cloudy_hour(question, {words.name(best): best.design}, "decision-hour")
+    facts["Uncertainty"] = _uncertainty(study, answer) or "None beyond the data named below."
+    table = table_of("decision", "At a glance", [{"Item": item, "Value": value} for item, value in facts.items()])
+    return view_of(question, headline(answer), table, _by_period(answer), hour)
 
 
-def _control(name: ControllerName) -> str:
-    return f"The {name} controller {DOES[name][0].lower()}{DOES[name][1:]}"
+def _uncertainty(study: Study, answer: Answer) -> str:
+    warnings = [*data_warnings(study, answer), ideal_cells(answer), periods.short_month(answer)]
+    sentences = [each.line for each in warnings if each]
+    sentences += [uncertainty.short_record(answer.question), largest_uncertainty(study, answer)]
+    sentences += words.simulation_caveats(answer.question)
+    if words.has_no_quotes(answer) or roof_prices(study):
+        sentences.append("The prices are illustrative.")
+    return " ".join(filter(None, sentences))
 
 
-def _by_period(sizing: Sizing) -> Table | None:
-    case = sizing.case
-    period: Period = (
-        case.rule.period if case.rule.period != "record" else "month" if len(case.power.dates) > 31 else "day"
-    )
-    periods = Periods.of(case.power.dates, period)
-    own, free = (period_compliance(case, each, periods) for each in (sizing.recommended, sizing.baselines["none"]))
+def _by_period(answer: Answer) -> Table | None:
+    question = answer.question
+    period = periods.shown_period(question)
+    starts, own = compliance_by_period(question, answer.recommended.design, period)
+    _, free = compliance_by_period(question, question.plain("none"), period)
     judged = np.flatnonzero(~np.isnan(own))
     if not judged.size:
         return None
     shown = np.sort(judged[np.argsort(own[judged], kind="stable")[:_MOST_PERIODS]])
-    note = f"By {method(case.rule)}. The worst is {period_name(periods.starts[judged[own[judged].argmin()]], period)}."
-    if (required := case.rule.compliance_pct) is not None:
-        note += f" {np.count_nonzero(own[judged] >= required)} of {judged.size} reach {required:g} %."
-    parts = part_periods(case, period)
-    if partial := sum(periods.starts[n] in parts for n in judged):
+    note = f"By {method(question.rule)}. The worst is {period_name(starts[np.nanargmin(own)], period)}."
+    if (required_pct := question.rule.compliance_pct) is not None:
+        note += f" {np.count_nonzero(own[judged] >= required_pct)} of {judged.size} reach {required_pct:g} %."
+    parts = periods.part_periods(question, period)
+    if partial := sum(starts[n] in parts for n in judged):
         note += f" The record holds {partial} of the {formats.plural(judged.size, period)} only in part."
+    columns = [TableColumn(label="Output")]
+    for start in (starts[n] for n in shown):
+        label = f"{start:%b %y}" if period == "month" else f"{start.day} {start:%b}"
+        if start in parts:
+            label += f" ({formats.plural(parts[start], 'day')})"
+        columns.append(TableColumn(label=label, format=".2f"))
     which = f"each {period}" if shown.size == judged.size else f"the {shown.size} worst {period}s"
-    starts = [periods.starts[n] for n in shown]
-    labels = [f"{start:%b %y}" if period == "month" else f"{start.day} {start:%b}" for start in starts]
-    labels = [
-        label + (f" ({formats.plural(parts[start], 'day')})" if start in parts else "")
-        for label, start in zip(labels, starts, strict=True)
-    ]
-    return Table(
-        id="decision-periods",
-        title=f"Compliance (%) in {which}",
-        columns=[TableColumn(label="Output"), *(TableColumn(label=label, format=".2f") for label in labels)],
-        # Rounded down, so that no period seems to reach what it misses.
-        rows=[
-            [name, *(np.floor(100 * each[shown] + 1e-9) / 100).tolist()]
-            for name, each in (("Recommended", own), ("No control", free))
-        ],
-        note=note,
-    )
+    shares = {"Recommended" if answer.has_recommendation else words.name(answer.recommended): own, "No control": free}
+    # Rounded down, so that no period seems to reach what it misses.
+    rows = [[name, *(np.floor(100 * each[shown] + 1e-9) / 100).tolist()] for name, each in shares.items()]
+    return Table(id="decision-periods", title=f"Compliance (%) in {which}", columns=columns, rows=rows, note=note)

@@ -1,65 +1,75 @@
 """What the sizing page's answer and tabs all start from."""
 
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from dashboard.shared import formats
 from dashboard.shared.origin import origin_of
-from dashboard.shared.view import Block, View
-from dashboard.studies.sizing.doubts import RANGE, VARIABILITY
+from dashboard.shared.view import Block, Cell, Table, TableColumn, View
+from dashboard.studies.sizing import words
 from engine.errors import InputError
-from engine.ramps.compliance import Periods
 from engine.runtime import progress
-from engine.sizing.answer import Sizing, solve
-from engine.sizing.case import Case, Option
+from engine.sizing.answer import Answer, solve
 from engine.sizing.coverage import LEAST_HOURS_FOR_VLCOE
-from engine.sky.parameters import Variability
-from engine.study.inputs import study_power
+from engine.sizing.option import Option
+from engine.sizing.question import Question
 from engine.study.model import Study
-from engine.units import Floats
-
-NEEDS_VLCOE = f"This tab needs a VLCOE, which takes {LEAST_HOURS_FOR_VLCOE:g} hours of data and some yield."
+from engine.study.sizing import sizing_question
 
 
-def case_of(study: Study) -> Case:
-    """Return the study's sizing question."""
-    sections, required = (study.rule, study.battery, study.prices, study.sizing), study.rule.compliance_pct is not None
-    return Case(study_power(study), study.plant.rated_kw, *sections, as_compliance=required)
-
-
-def sized(study: Study, share: float = 1.0) -> Sizing:
+def answered(study: Study, share: float = 1.0) -> Answer:
     """Return the study's answer, as the first `share` of the progress bar."""
     with progress.part(0, share):
-        return solve(case_of(study))
+        return solve(sizing_question(study))
 
 
-def priced(study: Study, share: float) -> Sizing:
-    """Return the answer, for a tab that has nothing to show without a VLCOE."""
-    sizing = sized(study, share)
-    if sizing.curve.cheapest is None:
-        raise InputError(NEEDS_VLCOE)
-    return sizing
+def require_costs(question: Question) -> Question:
+    """Return the question, for a tab that has nothing to show without a year's costs."""
+    if not (question.coverage.to_year > 0 and question.coverage.highest_kw):
+        raise InputError(f"This tab needs a VLCOE, which takes {LEAST_HOURS_FOR_VLCOE:g} hours of data and some yield.")
+    return question
 
 
-def period_compliance(case: Case, option: Option, periods: Periods) -> Floats:
-    """Return an option's compliance in each period, or NaN where one is not judged."""
-    days = case.days_of(option)
-    return periods.judged_pct(days.violations, days["counted"], case.terms.sample_s(case.power.step_s))
+def coarsely(answer: Answer) -> Answer:
+    """Return the same answer, but with its neighbours to be searched at the coarse step, where two digits will do."""
+    return dataclasses.replace(answer, question=answer.question.estimate or answer.question)
 
 
-def by_variability(study: Study, sizing: Sizing) -> dict[Variability, Sizing]:
-    """Return the answer for each level in the cloud model's range. `sizing` is that for the study's own."""
-    cases = {level: case_of(study.replace({VARIABILITY: level})) for level in RANGE}
+def coarse_note(question: Question) -> str:
+    """Return how exact the figures from `coarsely` are."""
+    if question.estimate is None:
+        return ""
+    step = formats.duration(question.estimate.power.step_s)
+    return f"All but the recommendation is from means over {step}, and good to about two digits."
+
+
+def design_cells(question: Question, option: Option) -> dict[str, Cell]:
+    """Return the figures by which designs are compared, by their headings."""
     return {
-        level: sizing if level == study.data.variability else solve(cases[level], drawn=False)
-        for level in progress.steps(RANGE, "Trying calmer and wilder clouds")
+        "Battery": formats.energy(option.battery_kwh) if option.battery else "none",
+        "Power": formats.power(option.battery_kw) if option.battery else None,
+        "Price": words.money(question, option.battery_price) if option.battery else None,
+        words.cost_name(question): words.cost(question, option),
+        "Curtailed": formats.percent(option.curtailed_pct),
+        words.judged(question): words.compliance(question, option.worst_period_pct),
     }
 
 
-def view_of(of: Sizing | Case, *blocks: Block | None) -> View:
+def table_of(name: str, title: str, rows: Sequence[Mapping[str, Cell]], **more: Any) -> Table:
+    """Return a table of rows that hold their cells by heading. A row may leave some out."""
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    columns = [TableColumn(label=heading) for heading in headings]
+    return Table(id=name, title=title, columns=columns, rows=[list(map(row.get, headings)) for row in rows], **more)
+
+
+def view_of(question: Question, *blocks: Block | None) -> View:
     """Return a view that says how much data it rests on."""
-    case = of if isinstance(of, Case) else of.case
-    origin, coverage = origin_of(case.power), case.coverage
-    scaled = "by clear-sky energy" if case.options.season else f"by 365/{coverage.days}"
-    to_year = f", scaled to a year {scaled}" if abs(coverage.to_year - 1) > 1e-6 else ""
-    basis = f"Rests on {formats.plural(coverage.days, 'day')} with {formats.short(coverage.hours)} h of data{to_year}."
-    sampled = f" This is an estimate from {case.sample.choice.days.size} of them." if case.sample else ""
-    origin.text = f"{origin.text} {basis}{sampled}"
+    origin = origin_of(question.power)
+    coverage = question.coverage
+    origin.text += f" Rests on {formats.plural(coverage.days, 'day')} with {formats.short(coverage.hours)} h of data"
+    if abs(coverage.to_year - 1) > 1e-6:
+        scaled = "clear-sky energy" if question.options.season else f"a factor of {formats.short(coverage.to_year)}"
+        origin.text += f", scaled to a year by {scaled}"
+    origin.text += "."
     return View(blocks=[block for block in blocks if block is not None], origin=origin)
