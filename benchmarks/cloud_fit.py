@@ -1,170 +1,218 @@
-"""Fit the cloud model's constants: to all four sites, and with each of them left out.
+"""Fit the cloud model's table to measured minutes, and write it to engine/sky/cloud_table.json.
 
-Sizing a battery at each trial would take hours. The fit looks instead at what decides one: the power that it would take
-to bring each fall down at the limit, in the worst half hour, two hours and eight hours of a month. Beside that stand
-the depth of the falls over one to ten minutes, the violations and, where seconds were measured, their energy.
+1. Intervals are generated with random textures, to learn which texture makes dips of which depth, number and steepness.
+2. That gives each measured interval its texture.
+3. Two networks learn how those textures are spread, given what the intervals' means alone show.
+4. Two factors for each step take out what bias is left in the falls and the violations.
 """
 
 import dataclasses
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
+from scipy.special import ndtr
 
 from benchmarks import measurements
+from benchmarks.cloud_marks import need_and_violations, plant_powers
+from benchmarks.cloud_sites import Station, means_of, stations
+from benchmarks.network_fit import fit_network
 from benchmarks.timing import empty_home
-from engine.plant.parameters import Plant
-from engine.plant.smoothing import smooth_over_area
-from engine.runtime.compiled import kernel
-from engine.runtime.lazy import cached_property
-from engine.series.record import Record
-from engine.sky.climates import FITTED, Climate
-from engine.sky.synthetic import Backdrop, fill
-from engine.units import NS_PER_SECOND, Floats
+from engine.sky import texture
+from engine.sky.backdrop import OWN, Backdrop
+from engine.sky.climates import TABLE_FILE, Climate, CloudTable
+from engine.sky.fill import fill
+from engine.sky.network import Network
+from engine.units import SECONDS_PER_DAY, Floats
 
-LIMIT_PU_S = 0.1 / 60
-_SIDES_M = Plant(rated_kw=50_000, dc_kw=65_000).sides_m()
-# Where each constant is held without evidence, and its step in the fit. No site has a say in these.
-_NEUTRAL = {"broken": (0, 0.5), "by_index": (0, 3), "by_height": (0, 1), "by_sunniness": (0, 3),
-            "passage_s": (8, 1), "sharpness": (4, 0.5)}  # fmt: skip
-_PULL, _DAMPING = 1e-4, 2e-4
-
-
-def means_of(record: Record, step_s: int) -> Record:
-    """Return the means over intervals that are counted from the record's start."""
-    count = round(step_s / record.step_s)
-    size, end = 2**18 // count * count, record.length // count * count
-    pieces = (record.read(lo, min(lo + size, end)) for lo in range(0, end, size))
-    means = np.concatenate([piece.reshape(-1, count).mean(axis=1) for piece in pieces])
-    return record.derive(
-        ("means", count), lambda lo, hi: means[lo:hi].copy(), step_ns=step_s * NS_PER_SECOND, length=means.size
-    )
-
-
-@kernel
-def _shortfall(power: Floats, fall: float) -> Floats:
-    """Return the power that a battery must add so that the output never falls by more than `fall` a step."""
-    out, level = np.zeros(power.size), 0.0
-    for t in range(power.size):
-        if power[t] >= 0:
-            level = max(power[t], level - fall)
-            out[t] = level - power[t]
-        else:
-            level = 0.0
-    return out
-
-
-@kernel
-def _published(power: Floats, allowed: float) -> float:
-    """Return the sizing paper's violation energy, in steps of the rating. It tells how long steep ramps run on."""
-    total = excess = way = 0.0
-    for t in range(1, power.size):
-        change = power[t] - power[t - 1]
-        if abs(change) > allowed:
-            excess = excess * (way * change > 0) + abs(change) - allowed
-            total += excess
-            way = change
-        else:
-            way = 0.0
-    return total
-
-
-def _worst(values: Floats, counts: list[int]) -> list[float]:
-    ranked = np.sort(values[values > 0])[::-1]
-    return [float(ranked[:count].sum()) / count for count in counts]
-
-
-def marks(power: Floats, step_s: float, days: float) -> list[float]:
-    """Return the logarithms of what is compared, for one period's power as a share of the rating."""
-    minute = round(60 / step_s)
-    counts = [math.ceil(minutes * minute * days / 30) for minutes in (30, 120, 480)]
-    needs = _worst(_shortfall(power, LIMIT_PU_S * step_s), counts)
-    falls = [_worst(power[: -lag * minute] - power[lag * minute :], counts[1:2])[0] for lag in (1, 3, 10)]
-    violations = np.count_nonzero(np.abs(np.diff(power)) > LIMIT_PU_S * step_s) / minute / days
-    energy = []
-    if step_s == 1:
-        falls += [_worst(power[:-lag] - power[lag:], counts[:1])[0] for lag in (1, 4, 15)]
-        energy = [math.log(_published(power, LIMIT_PU_S) / days + 5)]
-    # The offsets keep months that need no battery from ruling the fit.
-    return [*np.log(np.add(needs, 0.08)), *0.6 * np.log(np.add(falls, 0.1)), 0.6 * math.log(violations + 5), *energy]
+# Each step, with its weight and the most weeks of a site that are used at it.
+STEPS_S = {120: (0.5, 8), 300: (1, 12), 900: (1, 20), 3600: (4, 60), 10_800: (0.5, 60)}
+_DAMPING = 0.02
+_LATITUDE_BLUR_DEG = 7
+_TICK_S = 4
+# No seed of the fit is one that is scored.
+_SEED = 1000
 
 
 @dataclass(frozen=True)
-class Station:
-    """A site's measured records, and its weight in the fit."""
+class Week:
+    """Up to a week of a site's means at one step, and a row of measured minutes for each."""
 
-    name: str
-    records: list[Record]
-    weight: float
+    backdrop: Backdrop
+    minutes: Floats
 
-    @cached_property
-    def _backdrops(self) -> list[Backdrop]:
-        tick_s = 1 if self.records[0].step_s == 1 else 10
-        return [Backdrop.of(hours, 0, hours.length, tick_s) for hours in (means_of(r, 3600) for r in self.records)]
+    @property
+    def usable(self) -> np.ndarray:
+        """Return which intervals have daylight and no gap."""
+        return (self.backdrop.height[OWN] > texture.LOW_SUN) & (self.backdrop.means[OWN] > 0)
 
-    @cached_property
-    def _measured(self) -> Floats:
-        return self._marks(
-            [record.read(0, record.length // n * n) for record in self.records for n in [round(3600 / record.step_s)]]
-        )
+    def generated(self, textures: Floats, seed: int) -> Floats:
+        """Return the minutes that the cloud model makes of these textures."""
+        ticks = fill(self.backdrop, textures, Climate.speed, seed, _TICK_S)
+        per_minute = 60 // _TICK_S
+        return (ticks.reshape(-1, per_minute) @ np.full(per_minute, 1 / per_minute)).reshape(self.minutes.shape)
 
-    def errors(self, climate: Climate) -> Floats:
-        """Return modelled less measured marks, by period and plant. Short records take the mean of several seeds."""
-        step_s, found = self.records[0].step_s, []
-        for seed in range(100, 103 if step_s == 1 else 101):
-            light = [fill(backdrop, climate, seed) for backdrop in self._backdrops]
-            found.append(
-                self._marks([each if step_s == 1 else each.reshape(-1, 6) @ np.full(6, 1 / 6) for each in light])
-            )
-        return np.mean(found, axis=0) - self._measured
+    def dips(self, minutes: Floats) -> Floats:
+        """Return a row for each usable interval: how deep, how many and how steep the dips in these minutes are."""
+        veil = self.generated(np.zeros((len(minutes) + 2, 3)), 0)
+        rest = np.nan_to_num(minutes - veil).ravel()
+        clear = self.backdrop.clear_means[OWN][self.usable, None]
 
-    def _marks(self, lights: list[Floats]) -> Floats:
-        step_s = self.records[0].step_s
-        light = np.concatenate(lights)
-        smooth = smooth_over_area(
-            Record("", lambda lo, hi: light[lo:hi], 0, round(step_s * NS_PER_SECOND), light.size, "ghi"), _SIDES_M, 10
-        ).read()
-        periods = 1 if step_s == 1 else 12
-        days = sum(len(record.dates) for record in self.records) / periods
-        plants = [np.array_split(power, periods) for power in (light / 1000, np.minimum(smooth * 1.12 / 1000, 1))]
-        return np.array([[marks(power, step_s, days) for power in pair] for pair in zip(*plants, strict=True)])
+        def rows(values: Floats) -> Floats:
+            return values.reshape(minutes.shape)[self.usable] / clear
+
+        found = [rows(rest).max(axis=1), -rows(rest).min(axis=1), rows(rest).std(axis=1)]
+        for before, after in ((1, 0), (2, -1), (5, -5)):
+            change = np.abs(rows(np.roll(rest, after) - np.roll(rest, before)))
+            found += [change.mean(axis=1), np.sqrt((change**2).mean(axis=1)), change.max(axis=1)]
+        index = np.minimum(self.backdrop.index[OWN][self.usable], 1.3)
+        return np.column_stack([*np.sqrt(np.maximum(found, 0)), *np.log(np.maximum(found, 0) + 0.01), index])
 
 
-def stations(folder: Path) -> list[Station]:
-    """Return the four sites. A few days weigh less than a year, though only they show the seconds."""
-    return [
-        Station("Copenhagen", [measurements.dtu(folder)], 1.0),
-        Station("Albuquerque", [measurements.albuquerque(folder)], 1.0),
-        Station("Oahu", [measurements.oahu(folder)], 0.4),
-        Station("Varennes", measurements.varennes(folder), 0.2),
-    ]
+@dataclass(frozen=True)
+class Examples:
+    """A site's measured intervals: their features, their textures and their weights, and its weeks at each step."""
+
+    station: Station
+    features: Floats
+    textures: Floats  # the root of the contrast, and the logarithms of the strengths
+    weights: Floats
+    weeks: dict[int, list[Week]]
 
 
-def fit(sites: list[Station], rounds: int = 3) -> Climate:
-    """Return the climate of least squared error, by damped Gauss–Newton steps from the constants in use."""
-    neutral, step = np.array(list(_NEUTRAL.values())).T
+def weeks_of(station: Station, step_s: int, with_site: bool = True) -> list[Week]:
+    """Return a site's weeks, or some from all seasons. Without the site, the clear sky is found as it is for power."""
+    spans = []
+    for record in station.records:
+        minutes = means_of(record if with_site else dataclasses.replace(record, site=None), 60)
+        coarse = means_of(minutes, step_s)
+        length = 7 * SECONDS_PER_DAY // step_s
+        spans += [(minutes, coarse, lo, min(lo + length, coarse.length)) for lo in range(0, coarse.length, length)]
+    count = step_s // 60
+    weeks = []
+    for place in np.unique(np.linspace(0, len(spans) - 1, STEPS_S[step_s][1]).round().astype(int)):
+        minutes, coarse, lo, hi = spans[place]
+        weeks.append(Week(Backdrop.of(coarse, lo, hi), minutes.read(lo * count, hi * count).reshape(-1, count)))
+    return weeks
 
-    def climate(steps: Floats) -> Climate:
-        values = (float(f"{value:.3g}") for value in neutral + steps * step)
-        return dataclasses.replace(FITTED, **dict(zip(_NEUTRAL, values, strict=True)))
 
-    def errors(steps: Floats) -> Floats:
-        found = [(site.errors(climate(steps)), site.weight) for site in sites]
-        return np.concatenate([each.ravel() * math.sqrt(weight / len(each)) for each, weight in found])
+def texture_reader(weeks: list[Week]) -> Network:
+    """Return the network that finds an interval's texture from its dips. It sees no measured minute."""
+    least, most = _as_learned(np.array([texture.LEAST, texture.MOST]))
+    dips, made = [], []
+    for seed, week in enumerate(weeks, _SEED):
+        learned = least + (most - least) * ndtr(texture.draws_for(week.backdrop, seed))
+        textures = np.column_stack([learned[:, 0] ** 2, np.exp(learned[:, 1:])])
+        dips.append(week.dips(week.generated(textures, seed)))
+        made.append(learned[1:-1][week.usable])
+    targets = np.concatenate(made)
+    return fit_network(np.concatenate(dips), targets, np.ones(len(targets)), 0.5, units=24, decay=1e-5, rounds=4000)
 
-    steps, unit = (np.array([getattr(FITTED, name) for name in _NEUTRAL]) - neutral) / step, np.eye(step.size)
-    for _ in range(rounds):
-        now = errors(steps)
-        slopes = np.column_stack([2 * (errors(steps + nudge / 2) - now) for nudge in unit])
-        steps -= np.linalg.solve(slopes.T @ slopes + (_PULL + _DAMPING) * unit, slopes.T @ now + _PULL * steps)
-    return climate(steps)
+
+def _as_learned(textures: Floats) -> Floats:
+    return np.column_stack([np.sqrt(textures[:, 0]), np.log(textures[:, 1:])])
+
+
+def examples_of(sites: list[Station]) -> list[Examples]:
+    """Return each site's measured intervals at all steps, with and without its coordinates."""
+    weeks = [{step_s: weeks_of(site, step_s) for step_s in STEPS_S} for site in sites]
+    readers = {step_s: texture_reader([week for own in weeks for week in own[step_s]]) for step_s in STEPS_S}
+    found = []
+    for site, own in zip(sites, weeks, strict=True):
+        parts = zip(*_labelled(site, own, readers), strict=True)
+        features, textures, weights = map(np.concatenate, parts)
+        found.append(Examples(site, features, textures, weights, own))
+    return found
+
+
+def _labelled(
+    site: Station, weeks: dict[int, list[Week]], readers: dict[int, Network]
+) -> Iterator[tuple[Floats, Floats, Floats]]:
+    for step_s, (weight, _) in STEPS_S.items():
+        for share, own in ((1, weeks[step_s]), (0.5, weeks_of(site, step_s, with_site=False))):
+            features = np.concatenate([texture.features(week.backdrop)[1:-1][week.usable] for week in own])
+            textures = np.concatenate([readers[step_s](week.dips(week.minutes)) for week in own])
+            # Ramps are in watts, so the hours of high sun matter most.
+            heights = np.concatenate([week.backdrop.height[OWN][week.usable] for week in own])
+            yield features, textures, heights / heights.sum() * site.weight * weight * share
+
+
+def fit(sites: list[Examples], steps_s: Iterable[int] = STEPS_S) -> CloudTable:
+    """Return the table that fits these sites. Only `steps_s` get their two factors, which take the most time."""
+    features = np.concatenate([site.features for site in sites])
+    # The last feature is the latitude. Blurred, it tells of a climate and cannot name a site.
+    features[:, -1] += np.random.default_rng(_SEED).normal(0, _LATITUDE_BLUR_DEG, len(features))
+    textures = np.concatenate([site.textures for site in sites])
+    weights = np.concatenate([site.weights for site in sites])
+    root, logs = textures[:, :1], textures[:, 1:]
+    roots = np.repeat(root, texture.SCORES.size, axis=1)
+    contrast = fit_network(features, roots, weights, ndtr(texture.SCORES), units=16, decay=1e-4, rounds=6000)
+    # A faint cloud's strengths can hardly be told, and hardly matter.
+    weights = weights * (root[:, 0] ** 2 + 0.02)
+    with_root = np.column_stack([features, root])
+    strengths = fit_network(with_root, logs, weights, 0.5, units=8, decay=1e-3, rounds=2000)
+    misses = logs - strengths(with_root)
+    strengths.output[-1] += np.average(misses, axis=0, weights=weights)
+    scatter = np.linalg.cholesky(np.cov(misses.T, aweights=weights)).T
+    table = CloudTable(contrast, strengths, scatter, np.array([[step_s, 1.0, 1.0] for step_s in STEPS_S]))
+    return corrected(table, sites, steps_s)
+
+
+def corrected(table: CloudTable, sites: list[Examples], steps_s: Iterable[int]) -> CloudTable:
+    """Return the table with those factors for some steps that leave the typical site without bias."""
+    rows = table.corrections.copy()
+    for step_s in steps_s:
+        rows[rows[:, 0] == step_s, 1:] = _factors(table, sites, step_s)
+    return dataclasses.replace(table, corrections=rows)
+
+
+def _factors(table: CloudTable, sites: list[Examples], step_s: int) -> Floats:
+    """Return the factors on depth and pace, by two damped Gauss–Newton steps on their logarithms."""
+    measured = [_marks(site.weeks[step_s], [week.minutes for week in site.weeks[step_s]]) for site in sites]
+    weights = [site.station.weight for site in sites]
+
+    def bias(logs: Floats) -> Floats:
+        trial = Climate(dataclasses.replace(table, corrections=np.array([[step_s, *np.exp(logs)]])))
+        errors = np.array([_generated_marks(site.weeks[step_s], trial) for site in sites]) - measured
+        # One unusual site should not move all the others.
+        lowest, highest = np.quantile(errors, (0.2, 0.8), axis=0)
+        return np.average(np.clip(errors, lowest, highest), axis=0, weights=weights)
+
+    logs = np.zeros(2)
+    now = bias(logs)
+    slopes = np.column_stack([(now - bias(-nudge)) / nudge.sum() for nudge in np.diag([0.15, 0.3])])
+    inverse = np.linalg.solve(slopes.T @ slopes + _DAMPING * np.eye(2), slopes.T)
+    logs -= inverse @ now
+    return np.exp(logs - inverse @ bias(logs))
+
+
+def _generated_marks(weeks: list[Week], climate: Climate) -> Floats:
+    """Return the marks of generated minutes. A short record takes the mean of several seeds."""
+    found = []
+    for seed in range(_SEED, _SEED + math.ceil(12 / len(weeks))):
+        minutes = [week.generated(texture.texture_of(week.backdrop, climate, seed), seed) for week in weeks]
+        found.append(_marks(weeks, minutes))
+    return np.mean(found, axis=0)
+
+
+def _marks(weeks: list[Week], minutes: list[Floats]) -> Floats:
+    """Return the logarithms of the need and the violations, as means over months and over a small and a large plant."""
+    whole = [own + 0 * week.backdrop.means[OWN, None] for week, own in zip(weeks, minutes, strict=True)]
+    found = []
+    for month in np.array_split(np.arange(len(weeks)), math.ceil(len(weeks) / 5)):
+        ghi = np.concatenate([np.append(whole[place], np.nan) for place in month])
+        days = ghi.size * 60 / SECONDS_PER_DAY
+        found += [need_and_violations(power, 60, days) for power in plant_powers(ghi, 60)]
+    return np.log(found).mean(axis=0)
 
 
 def main() -> None:
-    """Print the constants that fit all four sites."""
+    """Write the table that fits all ten sites."""
     with empty_home():
-        print(fit(stations(measurements.data_folder())))
+        table = fit(examples_of(stations(measurements.data_folder())))
+    TABLE_FILE.write_text(table.to_json(), "utf-8")
+    print(f"Wrote {TABLE_FILE}. Score it with `python -m benchmarks.synthetic`.")
 
 
 if __name__ == "__main__":

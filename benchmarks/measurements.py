@@ -7,13 +7,23 @@ import numpy as np
 import pandas as pd
 
 from engine.series.gaps import bridge_gaps
-from engine.series.record import Record, Site
+from engine.series.record import Quantity, Record, Site
 from engine.sky.sun import sun_elevation_deg
 
 OAHU = Site(21.312, -158.084)
 VARENNES = Site(45.616, -73.386)
 DTU = Site(55.791, 12.525)
 ALBUQUERQUE = Site(35.05, -106.54)
+MINUTE_SITES = {
+    "bangkok": Site(13.737, 100.532),
+    "bondville": Site(40.052, -88.373),
+    "cachoeira": Site(-22.69, -45.006),
+    "eugene": Site(44.05, -123.07),
+    "golden": Site(39.742, -105.18),
+    "helsinki": Site(60.226, 25.018),
+}
+GATTON = Site(-27.56, 152.34)
+GATTON_RATED_KW = 3275
 
 
 def data_folder() -> Path:
@@ -39,11 +49,29 @@ def dtu(folder: Path) -> Record:
 def albuquerque(folder: Path) -> Record:
     """Return a year of one-minute irradiance. Skipped minutes are bridged, and the empty nights are dark."""
     ghi = _column([folder / "albuquerque" / "albuquerque_2012_1min.csv.gz"], "ghi").clip(lower=0)
-    ghi = ghi.reindex(pd.date_range("2012-01-01", "2012-12-31 23:59", freq="min"))
-    record = bridge_gaps(Record.from_values(ghi, ghi.index[0], 60, "ghi", site=ALBUQUERQUE), 120)
+    return _minutes(ghi["2012-01-01":"2012-12-31"], "ghi", ALBUQUERQUE)
+
+
+def minute_site(folder: Path, name: str) -> list[Record]:
+    """Return the one-minute irradiance of one of `MINUTE_SITES`: a record for each run of months."""
+    ghi = _column([folder / "sites" / f"{name}_1min.csv.gz"], "ghi").clip(lower=0)
+    run = (ghi.index.to_series().diff() > pd.Timedelta(days=30)).cumsum()
+    return [_minutes(part, "ghi", MINUTE_SITES[name]) for _, part in ghi.groupby(run)]
+
+
+def gatton(folder: Path) -> Record:
+    """Return eleven weeks of a plant's one-minute AC power."""
+    power = _column([folder / "sites" / "gatton_plant_1min.csv.gz"], "power_kw").clip(lower=0)
+    return _minutes(power, "power", GATTON)
+
+
+def _minutes(series: pd.Series, quantity: Quantity, site: Site) -> Record:
+    """Return whole hours of minutes. Skipped minutes are bridged, and the empty nights are dark."""
+    times = pd.date_range(series.index[0].floor("h"), series.index[-1].ceil("h"), freq="min", inclusive="left")
+    record = bridge_gaps(Record.from_values(series.reindex(times), times[0], 60, quantity, tz="UTC", site=site), 120)
     values = record.read()
     values[np.isnan(values) & (sun_elevation_deg(record) < 3)] = 0
-    return Record.from_values(values, ghi.index[0], 60, "ghi", site=ALBUQUERQUE)
+    return Record.from_values(values, times[0], 60, quantity, tz="UTC", site=site)
 
 
 def varennes(folder: Path) -> list[Record]:

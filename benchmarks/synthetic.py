@@ -1,23 +1,23 @@
 """The battery from measurements beside that from their means: the cloud model's tables in docs/validation.md."""
 
 import argparse
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import measurements
-from benchmarks.cloud_fit import Station, fit, means_of, stations
+from benchmarks.cloud_fit import examples_of, fit
+from benchmarks.cloud_sites import DESIGN_SITES, Station, means_of, stations
 from benchmarks.timing import empty_home
-from engine.plant.power import plant_power
 from engine.series.record import Record
-from engine.sizing.answer import solve
-from engine.sizing.case import Case
-from engine.sky.climates import FITTED, Climate, levels
+from engine.sky.climates import CLIMATES, CloudTable, levels
 from engine.sky.parameters import Variability
-from engine.sky.synthetic import generate_seconds, seconds_under
+from engine.sky.synthetic import clouds_under, generate_seconds
 from engine.study.model import Study
 from engine.study.presets import PRESETS
+from sunramp import Plant, classify_days, plant_power, size_battery
 
 _ALIKE = {
     "battery.controller": "standard",
@@ -29,54 +29,80 @@ PLANTS = {
     "50 MW": Study().replace(PRESETS["utility"].values | _ALIKE),
     "500 kW roof": Study().replace(PRESETS["commercial"].values | _ALIKE),
 }
-_RANGE: tuple[Variability, ...] = ("medium", "high", "extreme")
+RANGE: tuple[Variability, ...] = ("medium", "high", "extreme")
+CONTRACT_PCT = 99
+STEPS_S = (3600, 900, 300)
+_FEWEST_DAYS = 10
+
+
+def _sizing(light: Record, study: Study) -> Any:
+    power = plant_power(light, study.plant)
+    return size_battery(power, study.plant.rated_kw, study.rule, study.battery, study.prices, study.sizing)
 
 
 def sized(light: Record, study: Study) -> tuple[float, int]:
     """Return the best capacity in kWh, or zero if no battery pays, and the violations without one."""
-    case = Case(
-        plant_power(light, study.plant), study.plant.rated_kw, study.rule, study.battery, study.prices, study.sizing
-    )
-    sizing = solve(case, drawn=False)
+    sizing = _sizing(light, study)
     bare = sizing.baselines["none"]
-    return sizing.chosen.battery_kwh * sizing.needs_battery, bare.violations_up + bare.violations_down
+    return sizing.optimum.battery_kwh * sizing.needs_battery, bare.violations_up + bare.violations_down
 
 
-def _periods(record: Record) -> dict[str, tuple[str | None, str | None]]:
-    """Return a year's months and the year itself, or all of a short record."""
-    if len(record.dates) < 365:
-        return {f"{record.dates[0]}": (None, None)}
-    firsts = pd.date_range(f"{record.dates[1].year}-01-01", periods=13, freq="MS").strftime("%Y-%m-%d")
-    return {"year": (None, None)} | {firsts[n][:7]: (firsts[n], firsts[n + 1]) for n in range(12)}
+def _months(record: Record) -> Iterator[tuple[str, str | None, str | None]]:
+    """Yield the name, start and end of each month, or of all of a shorter record."""
+    if len(record.dates) < 28:
+        yield f"{record.dates[0]}", None, None
+        return
+    for month, days in pd.DatetimeIndex(record.dates).to_period("M").value_counts(sort=False).items():
+        if days >= _FEWEST_DAYS:
+            yield f"{month}", f"{month}-01", f"{month + 1}-01"
 
 
-def from_hours(site: Station, climate: Climate, seed: int = 0, step_s: int = 3600) -> pd.DataFrame:
-    """Return a row for each period and plant. Generated seconds are averaged to the step of the measurements."""
-    rows = []
+def lights_of(
+    site: Station, table: CloudTable, seed: int, step_s: int, tick_s: int = 1
+) -> Iterator[tuple[str, dict[str, Record]]]:
+    """Yield each month's measured light and that at each level, with the same step and the same gaps."""
     for record in site.records:
-        lights = {"measured": record}
-        for level in _RANGE:
-            seconds = seconds_under(means_of(record, step_s), levels(climate)[level], seed)
-            lights[level] = means_of(seconds, round(record.step_s))
-        for period, ends in _periods(record).items():
-            for plant, study in PLANTS.items():
-                found = {name: sized(light.between(*ends), study) for name, light in lights.items()}
-                violations = found["high"][1] / max(found["measured"][1], 1)
-                sizes = {name: kwh for name, (kwh, _) in found.items()}
-                rows.append({"site": site.name, "period": period, "plant": plant, **sizes, "violations": violations})
-    return pd.DataFrame(rows)
+        coarse = means_of(record, step_s)
+        lights = {}
+        for level in RANGE:
+            ticks = clouds_under(coarse, levels(table)[level], seed, min(tick_s, round(record.step_s)))
+            lights[level] = means_of(ticks, round(record.step_s))
+        measured = _with_gaps_of(record, lights["high"])
+        for month, start, end in _months(record):
+            yield month, {name: light.between(start, end) for name, light in {"measured": measured, **lights}.items()}
+
+
+def _with_gaps_of(record: Record, other: Record) -> Record:
+    return other.derive(record, lambda lo, hi: record.read(lo, hi) + 0 * other.read(lo, hi))
+
+
+def batteries(lights: Mapping[str, Record], study: Study) -> dict[str, float]:
+    """Return the battery for each light, and the best estimate's violations over the measured ones."""
+    found = {name: sized(light, study) for name, light in lights.items()}
+    violations = found["high"][1] / max(found["measured"][1], 1)
+    return {name: kwh for name, (kwh, _) in found.items()} | {"violations": violations}
+
+
+def compliance_reached(lights: Mapping[str, Record]) -> dict[str, float]:
+    """Return the compliance, on the measured light, of what 50 MW would buy for 99 % under each level's clouds."""
+    study = PLANTS["50 MW"].replace({"rule.compliance_pct": str(CONTRACT_PCT)})
+    bought = {level: _sizing(lights[level], study).recommended for level in RANGE[1:]}
+    sizes = sorted({option.battery_kwh for option in bought.values()} - {0})
+    tried = _sizing(lights["measured"], study.replace({"sizing.sizes": ",".join(map(str, sizes))}))
+    reached = {(option.strategy, round(option.battery_kwh)): option.compliance_pct for option in tried.options}
+    found = {level: reached[option.strategy, round(option.battery_kwh)] for level, option in bought.items()}
+    return found | {"needs a battery": reached["curtail", 0] < CONTRACT_PCT}
 
 
 def summary(rows: pd.DataFrame) -> dict[str, float]:
     """Return the scores over the months that need a battery by their measurements."""
-    months = rows[(rows.period != "year") & (rows.measured > 0)]
+    months = rows[rows.measured > 0]
     ratio = months.high / months.measured
     return {
         "months": len(months),
         "median ratio": ratio.median(),
         "median error": (ratio - 1).abs().median(),
-        "lowest ratio": ratio.min(),
-        "highest ratio": ratio.max(),
+        "error one time in ten": (ratio - 1).abs().quantile(0.9),
         "violations": months.violations.median(),
         "in range": months.measured.between(months.medium, months.extreme).sum(),
         "above it": (months.measured > months.extreme).sum(),
@@ -106,39 +132,81 @@ def _table(title: str, rows: Iterable[Mapping[str, object]]) -> None:
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def report(sites: list[Station], climates: Mapping[str, Climate], seed: int, step_s: int) -> None:
-    """Print each period's batteries under its site's climate, and their scores."""
-    rows = pd.concat(from_hours(site, climates[site.name], seed, step_s) for site in sites)
-    _table(
-        "Batteries in kWh",
-        rows[(rows.measured > 0) | (rows.high > 0)].sort_values("plant", kind="stable").to_dict("records"),
-    )
-    groups = [*rows.groupby(["plant", "site"]), *(((plant, "all"), own) for plant, own in rows.groupby("plant"))]
-    _table(
-        "Months that need a battery", ({"plant": plant, "site": site} | summary(own) for (plant, site), own in groups)
-    )
+def from_means(site: Station, table: CloudTable, seed: int = 0, step_s: int = 3600) -> pd.DataFrame:
+    """Return a row of `batteries` for each month and plant."""
+    rows = []
+    for month, lights in lights_of(site, table, seed, step_s):
+        for plant, study in PLANTS.items():
+            rows.append({"site": site.name, "month": month, "plant": plant} | batteries(lights, study))
+    return pd.DataFrame(rows)
+
+
+def highly_variable_days(record: Record, step_s: int, plant: Plant | None = None) -> dict[str, int]:
+    """Return the days in category 5: as measured, and from the record's means at each level."""
+    lights = {level: generate_seconds(means_of(record, step_s), level) for level in RANGE}
+    named = {"measured": record, **lights}
+    return {name: int((classify_days(light, plant=plant).category == 5).sum()) for name, light in named.items()}
+
+
+def _report_batteries(sites: list[Station], tables: Mapping[str, CloudTable], seed: int, step_s: int) -> None:
+    rows = pd.concat(from_means(site, tables[site.name], seed, step_s) for site in sites)
+    _table(f"Batteries in kWh, from means of {step_s} s", rows[rows.plant == "50 MW"].to_dict("records"))
+    chosen = rows.site.isin(DESIGN_SITES)
+    groups = {**dict(list(rows.groupby("site"))), "design": rows[chosen], "confirming": rows[~chosen], "all": rows}
+    scores = [
+        {"plant": plant, "sites": name} | summary(own[own.plant == plant])
+        for plant in PLANTS
+        for name, own in groups.items()
+    ]
+    _table("Months that need a battery", scores)
+
+
+def _report_contract(sites: list[Station], tables: Mapping[str, CloudTable], seed: int) -> None:
+    months = (lights for site in sites for _, lights in lights_of(site, tables[site.name], seed, 3600))
+    rows = pd.DataFrame(map(compliance_reached, months))
+    rows = rows[rows["needs a battery"]]
+    scores = [
+        {"sized at": level, "months": len(rows), "passed": (rows[level] >= CONTRACT_PCT).sum()}
+        | {f"quantile {share}": f"{rows[level].quantile(share):.2f}" for share in (0.5, 0.1, 0)}
+        for level in RANGE[1:]
+    ]
+    _table(f"Compliance in % on the measurements, when sized from hours for {CONTRACT_PCT} %", scores)
+
+
+def _report_minutes(sites: list[Station]) -> None:
+    studies = PLANTS | {f"{name}, 98.5 %": s.replace({"rule.compliance_pct": "98.5"}) for name, s in PLANTS.items()}
+    rows = [
+        {"record": f"{site.name} {record.dates[0]}", "plant": plant} | from_minutes(record, study)
+        for site in sites
+        for record in site.records
+        if record.step_s == 1
+        for plant, study in (studies | {"published 10 kW roof": Study()}).items()
+    ]
+    _table("From minutes", (row for row in rows if row["kWh"] == row["kWh"]))
 
 
 def main() -> None:
-    """Print the tables from hours and from minutes."""
+    """Print the tables, with each site scored by a fit to the other nine."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--as-released", action="store_true", help="score the constants in use, without fitting anew")
+    parser.add_argument("--as-released", action="store_true", help="score the table in use, without fitting anew")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--step-s", type=int, default=3600, help="the step of the means, in place of an hour")
     args = parser.parse_args()
     with empty_home():
-        sites = stations(measurements.data_folder())
-        climates = {s.name: FITTED if args.as_released else fit([o for o in sites if o is not s]) for s in sites}
-        report(sites, climates, args.seed, args.step_s)
-        studies = PLANTS | {f"{name}, 98.5 %": s.replace({"rule.compliance_pct": "98.5"}) for name, s in PLANTS.items()}
-        rows = [
-            {"record": f"{site.name} {record.dates[0]}", "plant": plant} | from_minutes(record, study)
-            for site in sites
-            for record in site.records
-            if record.step_s == 1
-            for plant, study in (studies | {"published 10 kW roof": Study()}).items()
-        ]
-        _table("From minutes", (row for row in rows if row["kWh"] == row["kWh"]))
+        folder = measurements.data_folder()
+        sites = stations(folder)
+        tables = {site.name: CLIMATES["high"].table for site in sites}
+        if not args.as_released:
+            examples = examples_of(sites)
+            for site in sites:
+                tables[site.name] = fit([other for other in examples if other.station is not site], STEPS_S)
+        for step_s in STEPS_S:
+            _report_batteries(sites, tables, args.seed, step_s)
+        _report_contract(sites, tables, args.seed)
+        gatton = measurements.gatton(folder)
+        plant = Plant(rated_kw=measurements.GATTON_RATED_KW)
+        days = ({"step (s)": step_s} | highly_variable_days(gatton, step_s, plant) for step_s in STEPS_S)
+        _table("Gatton's days in category 5", days)
+        _report_minutes(sites)
 
 
 if __name__ == "__main__":

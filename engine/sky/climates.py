@@ -1,40 +1,77 @@
-"""The constants of the cloud model at each level of variability."""
+"""The fitted table of the cloud model, and the levels of variability around it."""
 
-import dataclasses
+import json
 from dataclasses import dataclass
+from pathlib import Path
 
+import numpy as np
+
+from engine.runtime import cache
+from engine.sky.network import Network
 from engine.sky.parameters import Variability
+from engine.units import Floats
+
+TABLE_FILE = Path(__file__).with_name("cloud_table.json")
+
+
+@dataclass(frozen=True, eq=False)
+class CloudTable:
+    """What `benchmarks.cloud_fit` learns from measured minutes. engine/sky/texture.py draws clouds from it."""
+
+    contrast: Network  # from an interval's features to quantiles of the root of its contrast
+    strengths: Network  # from those features and that root to the logarithms of the two fields' strengths
+    scatter: Floats  # turns two independent draws into the scatter around those logarithms
+    corrections: Floats  # rows of a step in seconds, and its factors on the contrast and on the small clouds
+
+    @classmethod
+    def from_json(cls, text: str) -> "CloudTable":
+        """Return the table that `to_json` wrote."""
+        parts = [np.array(rows) for rows in json.loads(text).values()]
+        return cls(Network(*parts[:2]), Network(*parts[2:4]), *parts[4:])
+
+    def to_json(self) -> str:
+        """Return the table as text, with a row on each line."""
+        parts = {
+            "contrast_hidden": self.contrast.hidden,
+            "contrast_output": self.contrast.output,
+            "strengths_hidden": self.strengths.hidden,
+            "strengths_output": self.strengths.output,
+            "scatter": self.scatter,
+            "corrections": self.corrections,
+        }
+        text = json.dumps({name: rows.round(4).tolist() for name, rows in parts.items()})
+        return text.replace("[[", "[\n  [").replace("]], ", "]\n],\n").replace("], [", "],\n  [") + "\n"
+
+    def corrections_at(self, step_s: float) -> tuple[float, float]:
+        """Return the factors on the contrast and on the small clouds' strength."""
+        steps_s, *factors = self.corrections.T
+        depth, pace = (float(np.interp(np.log(step_s), np.log(steps_s), each)) for each in factors)
+        return depth, pace
 
 
 @dataclass(frozen=True)
 class Climate:
-    """How clouds behave. The first four make up the log-odds that a cloudy hour is broken, not an even veil."""
+    """A table, and how far the clouds depart from it."""
 
-    broken: float  # for a middling hour in a usual fortnight, with the sun two thirds up
-    by_index: float  # for each unit of the hour's clear-sky index
-    by_height: float  # for each unit of the clear sky over its peak: a high sun raises cumulus
-    by_sunniness: float  # for each unit of the fortnight's index: the clouds of a dry spell are thin
-    passage_s: float  # the cloud field is smooth within this time
-    sharpness: float  # its strength over a minute, in widths of a cloud's edge
+    table: CloudTable
+    shift: float = 0.0  # toward the more broken of like intervals, in standard deviations
     swing: float = 1.0  # the share of the usual step from sun to shade
+    speed: float = 1.0  # how fast a cloud's edge passes, beside the usual
+
+    @property
+    def cache_key(self) -> str:
+        """Return what stands for this climate in the cache."""
+        return cache.key_of(self.table.to_json(), self.shift, self.swing, self.speed)
 
 
-# `benchmarks.cloud_fit` finds these, and docs/validation.md scores them on sites that it was not shown.
-FITTED = Climate(broken=1.46, by_index=27.4, by_height=5.7, by_sunniness=-18.2, passage_s=5.1, sharpness=3.11)
-
-
-def levels(best: Climate) -> dict[Variability, Climate]:
-    """Return the levels around a best estimate. Their steps make the battery at "extreme" twice that at "medium"."""
-
-    def level(odds: float, pace: float, swing: float) -> Climate:
-        return dataclasses.replace(best, broken=best.broken + odds, passage_s=best.passage_s / pace, swing=swing)
-
+def levels(table: CloudTable) -> dict[Variability, Climate]:
+    """Return the levels around a table. Medium to extreme is meant to hold the measured battery nine times in ten."""
     return {
-        "low": level(-1.0, 0.4, 0.65),
-        "medium": level(-0.3, 0.8, 0.8),
-        "high": best,
-        "extreme": level(0.4, 1.3, 1.17),
+        "low": Climate(table, shift=-0.7, swing=0.65, speed=0.4),
+        "medium": Climate(table, shift=-0.3, swing=0.82, speed=0.8),
+        "high": Climate(table),
+        "extreme": Climate(table, shift=0.3, swing=1.2, speed=1.3),
     }
 
 
-CLIMATES = levels(FITTED)
+CLIMATES = levels(CloudTable.from_json(TABLE_FILE.read_text("utf-8")))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.runtime.compiled import kernel
+from engine.runtime.compiled import inlined, kernel
 from engine.units import Floats
 
 # The share of an interval, at each end, over which it hands over to its neighbour.
@@ -14,36 +14,36 @@ SHADE = 0.22
 SUNSHINE = 1.1
 # The extra light beside a cloud's bright rim, as a share of the swing from shade to sun.
 _RIM = 0.25
-# A veil's edges are this much as sharp as those of broken cloud.
-_VEIL_EDGE = 0.35
 # However the interval's energy falls, light stays below this multiple of the clear sky or of the interval's mean.
 MOST_ENHANCEMENT = 1.4
 
 
 @kernel
-def cloud_field(seed: int, first: int, count: int, weights: Floats) -> Floats:
+def cloud_field(seed: int, first: int, count: int, weights: Floats, finest: int) -> Floats:
     """Return noise at the whole numbers from `first` on. `weights[j]` scales the part that varies over 2**j of them.
 
     Each random number is a hash of its own place, so any stretch can be computed without those before it.
+    The weights begin at octave `finest`: the same noise without its finer parts, at every 2**finest-th place.
     """
     coarse, coarse_first = np.zeros((count >> weights.size) + 8), (first >> weights.size) - 2
     for octave in range(weights.size - 1, -1, -1):
         margin = 2 if octave else 0
         fine_first = (first >> octave) - margin
         fine = np.empty(((first + count - 1) >> octave) + margin + 1 - fine_first)
-        stream = np.uint64(seed * 64 + octave) * np.uint64(0xD1342543DE82EF95)
+        stream = np.uint64(seed * 64 + finest + octave) * np.uint64(0xD1342543DE82EF95)
         for i in range(fine.size):
             place = fine_first + i
             parent = (place >> 1) - coarse_first
             # Cutting corners at each doubling turns the coarser octaves into smooth curves.
-            smooth = 0.75 * coarse[parent] + 0.25 * coarse[parent + 2 * (place & 1) - 1]
+            fine[i] = 0.75 * coarse[parent] + 0.25 * coarse[parent + 2 * (place & 1) - 1]
+        for i in range(fine.size):
             # SplitMix64 (Steele, Lea and Flood, 2014); the difference of its two halves is bell-shaped enough.
-            bits = np.uint64(place) * np.uint64(0x9E3779B97F4A7C15) + stream
+            bits = np.uint64(fine_first + i) * np.uint64(0x9E3779B97F4A7C15) + stream
             bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
             bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
             bits ^= bits >> np.uint64(31)
             draw = np.int64(bits >> np.uint64(32)) - np.int64(bits & np.uint64(0xFFFFFFFF))
-            fine[i] = smooth + weights[octave] * draw * (math.sqrt(6) / 2**32)
+            fine[i] += weights[octave] * draw * (math.sqrt(6) / 2**32)
         coarse, coarse_first = fine, fine_first
     return coarse
 
@@ -61,61 +61,64 @@ def between_nodes(nodes: Floats, first: int, count: int, spacing: int) -> Floats
 
 @kernel
 def sunlight(
-    means: Floats,
-    clear: Floats,
-    field: Floats,
-    spread: float,
-    index: Floats,
-    contrast: Floats,
-    swing: float,
-    ceiling: float,
-) -> Floats:
-    """Return the seconds of some intervals, each with its given mean.
+    light: Floats, clear: Floats, small: Floats, large: Floats, spreads: Floats, nodes: Floats, ceiling: float
+) -> None:
+    """Draw clouds on even `light`, which has a row of seconds for each interval, and keep each row's mean.
 
-    `clear` and `field` hold a value for each second; the field and its `spread` are in widths of a cloud's edge.
-    `swing` scales the step from sun to shade.
-    `index` (light over clear-sky light) and `contrast` (0 for a veil, 1 for sun and full shade) alternate between
-    the intervals' ends and middles. Neighbours share their ends, and all adjustments fade there, so nothing jumps.
+    `clear` has the same rows. The fields of `small` and `large` clouds hold a value for each second; they and their
+    `spreads` are in widths of a cloud's edge. The rows of `nodes` alternate between the intervals' ends and middles,
+    and hold the clear-sky index, the contrast, and the strength of each field.
+    Neighbours share their ends, and all adjustments fade there, so nothing jumps.
     """
-    size = clear.size // means.size
-    out = np.empty(clear.size)
+    count, size = light.shape
     inside, rows = np.empty(size), np.empty((4, size))
     for t in range(size):
         x = min(min(t + 0.5, size - t - 0.5) / (_HANDOVER * size), 1.0)
         inside[t] = x * (2 - x)
-    for i in range(means.size):
-        own, nodes = slice(i * size, (i + 1) * size), slice(2 * i, 2 * i + 3)
-        if not means[i] > 0:
-            out[own] = means[i]
+    for i in range(count):
+        energy = light[i, 0] * size
+        if not energy > 0:
             continue
-        _lay(rows, clear[own], field[own], inside, index[nodes], contrast[nodes], spread, swing, min(ceiling, 1e300))
-        _cover(out[own], rows[0], rows[1], rows[2], inside, means[i] * size)
-        _settle(out[own], rows[3], inside, means[i] * size)
-    return out
+        own = slice(i * size, (i + 1) * size)
+        _lay(rows, clear[i], small[own], large[own], inside, nodes[2 * i :], spreads, min(ceiling, 1e300))
+        _cover(light[i], rows[0], rows[1], rows[2], inside, energy)
+        _settle(light[i], rows[3], inside, energy)
+
+
+@inlined
+def _handed_over(values: tuple[float, float, float], along: float, inside: float) -> float:
+    """Return an interval's own value, which gives way to that of its start or its end."""
+    nearer = values[0] if along < 0.5 else values[2]
+    return nearer + (values[1] - nearer) * inside
 
 
 def _lay_loop(
-    rows: Floats, sky: Floats, field: Floats, inside: Floats, index: Floats, contrast: Floats,
-    spread: float, swing: float, ceiling: float,
+    rows: Floats, sky: Floats, small: Floats, large: Floats, inside: Floats, nodes: Floats, spreads: Floats,
+    ceiling: float,
 ) -> None:  # fmt: skip
     """Fill the rows with one interval's light in the shade, its rise to sunshine, its lead over cloud and its limit."""
     low, span, lead, most = rows[0], rows[1], rows[2], rows[3]
-    start, mean, end = index[0], index[1], index[2]
-    at_start, middle, at_end = contrast[0], contrast[1], contrast[2]
+    start, mean, end = nodes[0, 0], nodes[1, 0], nodes[2, 0]
+    contrasts = nodes[0, 1], nodes[1, 1], nodes[2, 1]
+    of_small = nodes[0, 2], nodes[1, 2], nodes[2, 2]
+    of_large = nodes[0, 3], nodes[1, 3], nodes[2, 3]
+    small_spread, large_spread = spreads[0], spreads[1]
     for t in range(sky.size):
         along = (t + 0.5) / sky.size
         k = start + (end - start) * along + (mean - (start + end) / 2) * 6 * along * (1 - along)
         k = max(k, 0.2 * mean * inside[t])
-        nearer = at_start if along < 0.5 else at_end
-        depth = nearer + (middle - nearer) * inside[t]
+        depth = _handed_over(contrasts, along, inside[t])
         shade, sunshine = min(SHADE, 0.6 * k), max(SUNSHINE, k + 0.05)
         sunny = (k - shade) / (sunshine - shade)
-        low[t] = sky[t] * max(k - swing * depth * (k - shade), 0.5 * shade)
-        span[t] = sky[t] * swing * depth * (sunshine - shade) / (1 + _RIM / 3)
+        low[t] = sky[t] * max(k - depth * (k - shade), 0.5 * shade)
+        span[t] = sky[t] * depth * (sunshine - shade) / (1 + _RIM / 3)
         most[t] = min(MOST_ENHANCEMENT * max(k, 1.0) * sky[t], ceiling)
-        edge = _VEIL_EDGE + (1 - _VEIL_EDGE) * depth
+        small_gain = _handed_over(of_small, along, inside[t])
+        large_gain = _handed_over(of_large, along, inside[t])
+        field = small_gain * small[t] + large_gain * large[t]
+        spread = math.sqrt((small_gain * small_spread) ** 2 + (large_gain * large_spread) ** 2)
         # About the level that the field exceeds for the sunny share of the time.
-        lead[t] = edge * field[t] - 0.8 + (edge * spread + 0.5) * (sunny - 0.5) / math.sqrt(sunny * (1 - sunny))
+        lead[t] = field - 0.8 + (spread + 0.5) * (sunny - 0.5) / math.sqrt(sunny * (1 - sunny))
 
 
 def _cover_loop(light: Floats, low: Floats, span: Floats, lead: Floats, inside: Floats, energy: float) -> None:

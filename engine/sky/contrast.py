@@ -1,20 +1,21 @@
-"""What a run of means tells of the clouds inside each: an even veil, or sun and deep shade in turn."""
+"""What means of a minute or so tell of the clouds inside each. Such a record shows its clouds, all but their edges."""
 
 import numpy as np
 
-from engine.sky.climates import Climate
 from engine.sky.envelope import USUAL_INDEX
 from engine.units import SECONDS_PER_HOUR, Floats
 
 # A change of the clear-sky index between intervals that leaves no doubt of clouds.
 _FULL_CHANGE = 0.16
 # For some steps, how far toward its brighter neighbour an interval counts.
-_EDGE_STEPS_S, _EDGE_SHARES = (60, 300, 3600), (0.1, 0.5, 0)
+_EDGE_STEPS_S, _EDGE_SHARES = (60, 300), (0.1, 0.5)
 # Even a thick veil has some texture.
 _LEAST = 0.03
+# The log-odds that clouds are broken: for a middling index, and for each unit of index, height and sunniness.
+_BROKEN, _BY_INDEX, _BY_HEIGHT, _BY_SUNNINESS = 1.46, 27.4, 5.7, -18.2
 
 
-def contrast_of(index: Floats, height: Floats, sunniness: Floats, size: int, climate: Climate) -> Floats:
+def contrast_of(index: Floats, height: Floats, sunniness: Floats, size: int) -> Floats:
     """Return how broken the clouds are, from 0 to 1, in each interval of `size` seconds but the first and last.
 
     `index` is light over clear-sky light, `height` the clear sky over its peak, and `sunniness` the fortnight's index.
@@ -23,8 +24,8 @@ def contrast_of(index: Floats, height: Floats, sunniness: Floats, size: int, cli
     # The duller an interval, the less of the sun breaks through. A short one beside a bright one holds a cloud's edge.
     level = own + np.interp(size, _EDGE_STEPS_S, _EDGE_SHARES) * np.fmax(np.fmax(index[:-2], index[2:]) - own, 0)
     plain = np.interp(level, (0.1, 0.28, 0.85), (_LEAST, 0.15, 1))
-    # A long one can hide either kind of cloud.
-    depth = plain + length**0.3 * (_broken(level, height[1:-1], sunniness[1:-1], climate) - plain)
+    # The longer it is, the better it can hide either kind of cloud.
+    depth = plain + length**0.3 * (_broken(level, height[1:-1], sunniness[1:-1]) - plain)
     low_sun = np.interp(height[1:-1], (0.02, 0.2), (0, 1))
     return _cloudy(index, height, length**0.6) * depth * low_sun
 
@@ -33,7 +34,7 @@ def _cloudy(index: Floats, height: Floats, hiding: float) -> Floats:
     """Return how sure it is that an interval has clouds at all."""
     own = np.nan_to_num(index[1:-1])
     changes = np.abs(np.diff(np.where(height > 0.05, index, np.nan)))
-    before, after = _either(changes[:-1], changes[1:])
+    before, after = either(changes[:-1], changes[1:])
     # Even a clear day's index drifts, the more so near the horizon.
     drift = 0.015 / np.maximum(height[1:-1], 0.05)
     # Both sides must change: a clear interval beside a clear one stays clear.
@@ -47,30 +48,18 @@ def _cloudy(index: Floats, height: Floats, hiding: float) -> Floats:
     return np.minimum(seen + np.interp(own, (0.8, 0.9), (1, 0)) * (1 - hazy) * hiding, 1)
 
 
-def _broken(index: Floats, height: Floats, sunniness: Floats, climate: Climate) -> Floats:
-    """Return how far a long, cloudy interval goes from a veil to broken cloud."""
+def _broken(index: Floats, height: Floats, sunniness: Floats) -> Floats:
+    """Return how far a cloudy interval goes from a veil to broken cloud."""
     log_odds = (
-        climate.broken
-        + climate.by_index * (np.minimum(index, 0.75) - 0.6)
-        + climate.by_height * (height - 2 / 3)
+        _BROKEN
+        + _BY_INDEX * (np.minimum(index, 0.75) - 0.6)
+        + _BY_HEIGHT * (height - 2 / 3)
         # The fit saw duller weeks hardly anywhere but in a winter too dark for ramps.
-        + climate.by_sunniness * (np.maximum(sunniness, 0.6) - USUAL_INDEX)
+        + _BY_SUNNINESS * (np.maximum(sunniness, 0.6) - USUAL_INDEX)
     )
     return _LEAST + (1 - _LEAST) * (1 + np.tanh(log_odds / 2)) / 2
 
 
-def with_ends(index: Floats, contrast: Floats) -> tuple[Floats, Floats]:
-    """Return index and contrast at the ends and middles, in turn, of each interval but the first and last."""
-    before, after = _either(index[:-1], index[1:])
-    # The change between two intervals happens mostly in the more broken one.
-    toward_after = (contrast[:-1] + 0.02) / (contrast[:-1] + contrast[1:] + 0.04)
-    index_ends = np.minimum(before + (after - before) * toward_after, 3 * np.minimum(before, after))
-    unknown = np.isnan(index[:-1] + index[1:])
-    contrast_ends = np.where(unknown, np.maximum(contrast[:-1], contrast[1:]), np.minimum(contrast[:-1], contrast[1:]))
-    between = np.arange(1, index.size - 1)
-    return np.insert(index_ends, between, index[1:-1]), np.insert(contrast_ends, between, contrast[1:-1])
-
-
-def _either(before: Floats, after: Floats) -> tuple[Floats, Floats]:
+def either(before: Floats, after: Floats) -> tuple[Floats, Floats]:
     """Return both, each standing in where the other is unknown."""
     return np.where(np.isnan(before), after, before), np.where(np.isnan(after), before, after)

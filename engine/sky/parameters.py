@@ -14,7 +14,7 @@ class Clouds(Section):
         "high",
         "Cloud variability",
         "How broken the modelled clouds are, in the example and in generated seconds. High is the best estimate: it is "
-        "fitted to four measured sites. Medium and extreme span most of their months; low is calmer than any of them.",
+        "fitted to ten measured sites. Medium to extreme spans nine in ten of their months; low is calmer still.",
         choices={"low": "Low", "medium": "Medium", "high": "High (best estimate)", "extreme": "Extreme"},
     )
     seed: int = param(0, "Cloud seed", "The same seed gives the same modelled clouds.", low=0, high=2**31 - 1)

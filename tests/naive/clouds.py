@@ -13,7 +13,7 @@ def draw(seed, octave, place):
     return (high - low) / 2**32 * math.sqrt(6)
 
 
-def field_at(seed, place, weights, octave=0):
+def field_at(seed, place, weights, octave):
     if octave == len(weights):
         return 0.0
     parent, other = place // 2, place // 2 + (1 if place % 2 else -1)

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.cloud_fit import marks, means_of
+from benchmarks.cloud_marks import falls, need_and_violations
+from benchmarks.cloud_sites import means_of
 from engine.errors import InputError
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
@@ -16,7 +17,7 @@ from engine.sky.climates import CLIMATES
 from engine.sky.clouds import between_nodes, cloud_field
 from engine.sky.example import example_hours
 from engine.sky.sun import clear_sky_ghi, sun_elevation_deg
-from engine.sky.synthetic import generate_seconds
+from engine.sky.synthetic import generate_means, generate_seconds
 from tests.naive.clouds import field_at
 
 SITE = Site(36.1, -79.95)
@@ -37,11 +38,11 @@ def share_of_clear_sky(share, step_s=3600):
     return clear.derive(share, lambda lo, hi: share * clear.read(lo, hi))
 
 
-@given(st.integers(0, 2**31 - 1), st.integers(-(2**33), 2**33), st.integers(1, 70))
-def test_the_field_is_that_of_the_plain_recursion(seed, first, count):
+@given(st.integers(0, 2**31 - 1), st.integers(-(2**33), 2**33), st.integers(1, 70), st.integers(0, 2))
+def test_the_field_is_that_of_the_plain_recursion(seed, first, count, finest):
     weights = np.array([0.3, 1.0, 0.5, 2.0])
-    expected = [field_at(seed, place, weights) for place in range(first, first + count)]
-    assert cloud_field(seed, first, count, weights) == pytest.approx(expected, abs=1e-12)
+    expected = [field_at(seed, place, weights, finest) for place in range(first, first + count)]
+    assert cloud_field(seed, first, count, weights[finest:], finest) == pytest.approx(expected, abs=1e-12)
 
 
 def test_the_example_keeps_each_hours_energy_and_is_dark_at_night():
@@ -63,7 +64,7 @@ def test_the_example_keeps_each_hours_energy_and_is_dark_at_night():
         min_size=1,
         max_size=40,
     ),
-    st.sampled_from([2, 7, 60, 300, 900, 1800, 3600, 10_800]),
+    st.sampled_from([2, 7, 60, 120, 300, 900, 1800, 3600, 10_800]),
     st.sampled_from(["ghi", "poa", "power"]),
     st.sampled_from([None, SITE, Site(78, 15)]),
     st.sampled_from(["2021-06-01 16:00", "1969-12-31 10:17:03"]),
@@ -98,6 +99,27 @@ def test_the_clear_sky_runs_straight_between_its_nodes(nodes, first, count):
     assert between_nodes(np.array(nodes), first, count, 60) == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.parametrize("step_s", [2, 4, 10])
+@pytest.mark.parametrize("source_step_s", [3600, 60])
+def test_coarser_ticks_have_the_clouds_of_the_seconds(month, source_step_s, step_s):
+    source = means_of(generate_seconds(month).between("2021-04-18", "2021-04-21"), source_step_s)
+    seconds, coarse = generate_seconds(source, "extreme", 3), generate_means(source, "extreme", 3, step_s)
+    assert (coarse.step_s, coarse.start_ns, coarse.synthetic) == (step_s, seconds.start_ns, True)
+    assert coarse.notes[: len(seconds.notes)] == seconds.notes
+    np.testing.assert_allclose(interval_means(coarse.read(), source_step_s / step_s), source.read(), rtol=2e-3)
+    changes = [np.diff(means_of(each, 20).read()) for each in (seconds, coarse)]
+    assert np.corrcoef(changes)[0, 1] > 0.95
+    assert changes[1].std() == pytest.approx(changes[0].std(), rel=0.07)
+
+
+def test_like_hours_are_a_smooth_veil_or_broken(month):
+    index = month.read() / np.maximum(clear_sky_ghi(month).read(), 1)
+    middling = (np.abs(index - 0.6) < 0.15) & (month.read() > 300)
+    minutes = means_of(generate_seconds(month), 60).read().reshape(-1, 60)[middling]
+    steepest = np.abs(np.diff(minutes)).max(axis=1) / minutes.mean(axis=1)
+    assert steepest.min() < 0.1 and steepest.max() > 0.8
+
+
 def test_another_seed_gives_other_clouds(month):
     first, second = (np.diff(generate_seconds(month, seed=seed).read(0, 345_600)) for seed in (1, 2))
     assert abs(np.corrcoef(first, second)[0, 1]) < 0.05
@@ -106,7 +128,7 @@ def test_another_seed_gives_other_clouds(month):
 @pytest.mark.parametrize("site", [SITE, None])
 def test_nothing_jumps_between_hours(month, site, monkeypatch, empty_home):
     # With a flat field no cloud edge can hide a seam.
-    monkeypatch.setattr("engine.sky.clouds.cloud_field", lambda seed, first, count, weights: np.zeros(count))
+    monkeypatch.setattr("engine.sky.clouds.cloud_field", lambda seed, first, count, *_: np.zeros(count))
     seconds = generate_seconds(dataclasses.replace(month, site=site)).read()
     before, across, after = (np.diff(seconds)[first::3600][:719] for first in (3598, 3599, 3600))
     assert np.abs(across - (before + after) / 2).max() < 1
@@ -131,7 +153,8 @@ def test_steady_minutes_get_no_invented_cloud_shadows():
 
 
 def test_the_levels_are_in_order(month):
-    found = [marks(means_of(generate_seconds(month, level), 60).read() / 1000, 60, 30) for level in CLIMATES]
+    powers = [means_of(generate_seconds(month, level), 60).read() / 1000 for level in CLIMATES]
+    found = [[*need_and_violations(power, 60, 30), *falls(power, (1, 3, 10), 120)] for power in powers]
     assert list(CLIMATES) == ["low", "medium", "high", "extreme"]
     assert (np.diff(found, axis=0) > 0).all()
 
