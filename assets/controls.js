@@ -96,6 +96,8 @@
       const control = before.get(id.drawing) || { id, property, props: { [property]: value } };
       controls.set(id.drawing, control);
       if (JSON.stringify(value) === JSON.stringify(control.props[property])) continue;
+      // Where rows stand in for a text box, nobody types in it: this is a late echo of an earlier edit.
+      if (document.querySelector(`[data-field="${id.name}"][data-rows]`)) continue;
       control.props[property] = value;
       const text = id.kind === "numbers" ? chipsOf(id.name, value ?? []).join() : textOf(id.kind, value);
       // An emptied list stays empty, so that others can be typed in the place of its default.

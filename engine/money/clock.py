@@ -36,14 +36,25 @@ class LocalClock:
         return not isinstance(self.zone, dt.timezone) and self.name != "UTC"
 
     @property
-    def quarter(self) -> Ints:
+    def quarter(self) -> np.ndarray:
         """Return the quarter hour of the day that each slot is."""
-        return np.asarray(self.wall.hour * _SLOTS_AN_HOUR + self.wall.minute // 15, dtype=np.int64)
+        return np.asarray(self.wall.hour * _SLOTS_AN_HOUR + self.wall.minute // 15, dtype=np.int16)
 
     @property
-    def weekday(self) -> Ints:
+    def weekday(self) -> np.ndarray:
         """Return each slot's day of the week, with Monday as 0. A load from another year keeps its own weekends."""
-        return np.asarray(self.load_wall.day_of_week, dtype=np.int64)
+        return np.asarray(self.load_wall.day_of_week, dtype=np.int8)
+
+    def shown(self, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """Return the instants of one day in a zone in which they read as this clock does."""
+        slots = times.as_unit("ns").asi8 // SLOT_NS
+        offsets_ns = self.wall.as_unit("ns").asi8[slots - self.first_slot] - slots * SLOT_NS
+        if self.zone is not None and np.ptp(offsets_ns) and self._is_offset_of_zone(times, offsets_ns):
+            return times.tz_convert(self.zone)
+        return times.tz_convert(dt.timezone(dt.timedelta(seconds=offsets_ns[len(times) // 2] / NS_PER_SECOND)))
+
+    def _is_offset_of_zone(self, times: pd.DatetimeIndex, offsets_ns: Ints) -> bool:
+        return bool(times[-1].tz_convert(self.zone).utcoffset().total_seconds() * NS_PER_SECOND == offsets_ns[-1])
 
 
 def clock_of(pv: Record, tz: str | None = None) -> LocalClock:

@@ -61,6 +61,8 @@ def _period(text: str) -> Period:
             chosen["months"] += _around(MONTH_NAMES.index(ends[0]), MONTH_NAMES.index(ends[-1]) + 1, len(MONTH_NAMES))
         else:
             raise InputError(f"{word[:30]!r} is not hours, days or months. {_EXAMPLE}")
+    # A text may name an hour many times over, and the table would be filled once for each.
+    chosen = {kind: list(dict.fromkeys(places)) for kind, places in chosen.items()}
     return Period(
         chosen["months"] or list(range(len(MONTH_NAMES))),
         chosen["days"] or list(range(len(DAY_NAMES))),

@@ -7,6 +7,13 @@ from pydantic import model_validator
 from engine.errors import InputError
 from engine.parameters import Section, param
 
+_CODES = {"€": "EUR", "$": "USD", "£": "GBP"}
+
+
+def same_currency(one: str, other: str) -> bool:
+    """Return whether two labels, such as "€" and "EUR", name one currency."""
+    return _CODES.get(one, one).upper() == _CODES.get(other, other).upper()
+
 
 def _price(default: float, label: str, help: str, unit: str) -> Any:
     return param(default, label, help, unit=unit, low=0, high=1e12)

@@ -46,6 +46,11 @@ def price_record(dataset: Dataset, column: str | None, side: Side, field: str) -
         raise InputError(str(error), field=f"{field}_column") from None
 
 
+def currency_of(dataset: Dataset, prices: Record) -> str:
+    """Return the currency that the files state for one of a dataset's records, or "" if they state none."""
+    return next((each.currency for each in dataset.info.columns if each.digest == prices.key), "")
+
+
 def likely_side(dataset: Dataset) -> Side:
     """Return what a dataset of prices is for, by its main column's name. A file's name may be any export's."""
     return "export" if _names_export(dataset.info.columns[0].name) else "import"

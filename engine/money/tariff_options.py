@@ -102,7 +102,7 @@ class TariffOptions(Section):
     export_limit_kw: float | None = param(
         None,
         "Export limit",
-        "The most that may be sent to the grid; 0 for none at all. What a battery cannot catch is thrown away.",
+        "The most that may be sent to the grid; 0 for none at all. What a battery cannot catch is curtailed.",
         unit="kW",
         low=0,
         high=100_000_000,

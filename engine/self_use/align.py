@@ -83,6 +83,8 @@ def clock_rule(pv: Record, load: Record, options: SelfUseOptions) -> tuple[_Cloc
         words = f"The zones ({pv.tz} for PV, {load.tz} for the load) are taken to describe one site and are converted."
         return lambda *_: 0, "" if pv.tz == load.tz else words
     own, site = zone(load.tz) if load.tz_assumed else load.local_zone, clocks.site_clock(pv, options.site_tz)
+    if load.tz == "UTC" and not load.tz_assumed and options.site_tz:
+        own = zone(options.site_tz)  # nobody lives by a meter's UTC
     # Between two known zones standard time is matched, so the load keeps its hour to the sun under summer time.
     offset = functools.cache(lambda clock, day: offset_s(clock, day, standard=both_known))
     there = "in the load's file" if load.tz_assumed else f"in {own}"

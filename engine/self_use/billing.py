@@ -31,20 +31,22 @@ def terms_for(
     """Return the terms, and how each series was placed."""
     wall = clock.wall
     covered = coverage.day_hours[clock.day] > 0
-    prices, placed = [], []
-    for side in SIDES:
+    rows = np.zeros((wall.size, 4))
+    buy, sell, demand, month = rows.T
+    placed = []
+    for side, prices in zip(SIDES, (buy, sell), strict=True):
         if side in series:
             values, how = series_prices(clock, series[side], side, f"use.{side}_prices", covered)
-            prices.append(values * getattr(options, f"{side}_factor") + getattr(options, f"{side}_surcharge"))
+            prices[:] = values * getattr(options, f"{side}_factor") + getattr(options, f"{side}_surcharge")
             placed.append(how)
         else:
-            prices.append(period_prices(clock, getattr(options, f"{side}_price"), getattr(options, f"{side}_periods")))
-    buy, sell = prices
+            prices[:] = period_prices(clock, getattr(options, f"{side}_price"), getattr(options, f"{side}_periods"))
     if _is_constant(buy) and _is_constant(sell) and _is_unhindered(options, sell[0]):
         return Terms(float(buy[0]), float(sell[0])), placed
-    month = np.asarray(wall.year * 12 + wall.month - 1, dtype=np.int64)
-    demand = options.demand_charge * _month_shares(month, clock.day, coverage)
-    tariff = Tariff(clock.first_slot, buy, sell, demand, month, clock.quarter, clock.weekday, options.demand_charge)
+    month[:] = wall.year * 12 + wall.month - 1
+    if options.demand_charge:
+        demand[:] = options.demand_charge * _month_shares(month.astype(np.int64), clock.day, coverage)
+    tariff = Tariff(clock.first_slot, rows, clock.quarter, clock.weekday, options.demand_charge)
     terms = Terms(
         tariff=tariff,
         export_kw=_or_none(options.export_limit_kw),
@@ -66,11 +68,12 @@ def _is_constant(prices: Floats) -> bool:
 
 def _month_shares(month: Ints, day: Ints, coverage: Coverage) -> Floats:
     """Return for each slot the share of its month that the data covers."""
-    months, place = np.unique(month, return_inverse=True)
+    months = np.arange(month.min(), month.max() + 1)
+    place = month - months[0]
     slots_a_day = np.bincount(day, minlength=coverage.day_hours.size)
     # A meter's peak is charged by time, whenever the sun shines.
     is_whole_time = coverage.usual_day_hours > WHOLE_DAY_H
     day_shares = coverage.day_hours / HOURS_PER_DAY if is_whole_time else coverage.day_shares
-    days = np.bincount(place, day_shares[day] / slots_a_day[day])
+    days = np.bincount(place, (day_shares / np.maximum(slots_a_day, 1))[day])
     lengths = np.array([calendar.monthrange(each // 12, each % 12 + 1)[1] for each in months.tolist()])
     return np.minimum(days / lengths, 1)[place]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +12,12 @@ from engine.money.clock import LocalClock
 from engine.money.tariff import SIDES, Placed
 from engine.money.tariff_options import Side
 from engine.ramps.rule import RampRule
+from engine.runtime import work
 from engine.runtime.lazy import cached_property
 from engine.self_use.align import aligned_load, profile_load
 from engine.self_use.billing import is_plain, terms_for
 from engine.self_use.coverage import HOURS_PER_DAY, Coverage, coverage_of
+from engine.self_use.effort import needs
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.local_clock import local_clock
 from engine.self_use.parameters import SelfUseOptions
@@ -70,10 +73,18 @@ class Case:
         """Return how each series of prices met the site's calendar."""
         return self._priced[1]
 
-    @cached_property
+    @property
     def attainable(self) -> "Case":
         """Return the case that sizes are recommended from. No battery knows the future, so it follows the prices."""
-        return self.changed(dispatch="prices") if self.options.dispatch == "ideal" else self
+        return self._following_prices if self.options.dispatch == "ideal" else self
+
+    @cached_property
+    def _following_prices(self) -> "Case":
+        return self.changed(dispatch="prices")
+
+    def bounded(self) -> AbstractContextManager[None]:
+        """Return a block in which to work on the case. Entering it refuses a case that is too large."""
+        return work.bounded(**needs(self.premises, self.options, not is_plain(self.options, self.price_series)))
 
     def changed(self, **options: Any) -> "Case":
         """Return the case with another battery, dispatch or tariff."""
@@ -83,6 +94,8 @@ class Case:
         # What does not depend on those options is not worked out again.
         same = ["coverage", "clock", *(["_priced", "bill_without_pv"] if options.keys() == {"battery_kwh"} else [])]
         vars(case).update({name: found for name, found in vars(self).items() if name in same})
+        if options.keys() == {"dispatch"} and self.terms.tariff and not is_plain(changed, self.price_series):
+            vars(case)["_priced"] = (dataclasses.replace(self.terms, dispatch=changed.dispatch), self.placed_prices)
         return case
 
     @cached_property
@@ -146,13 +159,18 @@ def self_consumption(
     import_prices: Record | None = None,
     export_prices: Record | None = None,
 ) -> Flows:
-    """Return the energy books, SCR and SSR of a plant's available power against a load, from every sample.
+    """Return the energy books in kWh, SCR and SSR of a plant against a load, from every sample.
 
-    Without a `load`, the options' standard profile is used. Without a `rule`, there is no ramp limit.
-    A record of prices takes the place of the options' flat price and periods.
+    pv: the plant's available AC power, in kW.
+    load: the site's whole consumption, in kW. With None, the options' standard profile is used.
+    rated_kw: the AC rating behind `pv`. The options' `pv_kw` scales the plant from it.
+    rule: its tightest limit on rises is applied. With None, there is no ramp limit.
+    options: the battery, the tariff and the connection.
+    import_prices, export_prices: prices per kWh, in place of the options' flat price and periods.
     """
     options = (options or SelfUseOptions()).replace(other_limits=(), **({} if rule else {"limited": False}))
     series = {side: record for side, record in zip(SIDES, (import_prices, export_prices), strict=True) if record}
     case = case_for(pv, rated_kw, load, rule or RampRule(), options, series)
-    coverage_of(case.premises)
-    return exact_totals(case.premises, case.limit, case.systems())
+    with case.bounded():
+        coverage_of(case.premises)
+        return exact_totals(case.premises, case.limit, case.systems())

@@ -1,5 +1,6 @@
 """What a record's zone and values say about the clock and the hemisphere of its site."""
 
+import dataclasses
 import datetime as dt
 import functools
 import math
@@ -8,14 +9,15 @@ from importlib.resources import files
 import numpy as np
 
 from engine.runtime.cache import cached
-from engine.series.record import CHUNK_SAMPLES, FOREIGN_CLOCK_H, Record
-from engine.series.zones import offset_s, zone, zone_at
-from engine.units import NS_PER_DAY, SECONDS_PER_HOUR
+from engine.series.record import CHUNK_SAMPLES, FOREIGN_CLOCK_H, Record, Site
+from engine.series.zones import offset_name, offset_s, zone, zone_at
+from engine.units import NS_PER_DAY, NS_PER_SECOND, SECONDS_PER_HOUR
 
 # Seasons nearer to the equator than this are too faint to be worth swapping.
 _TROPICS_DEG = 10
 # Beside a border, the next zone may be this far from the sun.
 _NEIGHBOUR_H = 1.5
+_SECONDS_A_DEGREE = 240
 
 
 def written_offset_s(record: Record) -> int:
@@ -45,6 +47,20 @@ def site_clock(pv: Record, site_tz: str | None) -> dt.tzinfo:
     if pv.tz == "UTC" and pv.site is None and (solar_h := solar_offset_h(pv)) is not None:
         return dt.timezone(dt.timedelta(hours=round(solar_h)))
     return pv.local_zone
+
+
+def moved_to(pv: Record, tz: str) -> Record:
+    """Return weather from another place as if it were in the zone `tz`, at the same hours of standard time."""
+    there_s, here_s = (offset_s(clock, pv.dates[0], standard=True) for clock in (pv.local_zone, zone(tz)))
+    if here_s == there_s:
+        return pv
+    site = pv.site
+    if site is not None:
+        longitude = site.longitude + (here_s - there_s) / _SECONDS_A_DEGREE
+        site = Site(site.latitude, (longitude + 180) % 360 - 180)
+    start_ns = pv.start_ns + (there_s - here_s) * NS_PER_SECOND
+    notes = (*pv.notes, f"It is set on the clock of {tz} here.")
+    return dataclasses.replace(pv, start_ns=start_ns, tz=offset_name(here_s), site=site, notes=notes)
 
 
 def hours_from_the_sun(pv: Record, clock: dt.tzinfo) -> float:

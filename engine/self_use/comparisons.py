@@ -1,8 +1,10 @@
 """The chosen system beside itself with one thing changed: what each limit costs, and what each dispatch gains."""
 
 import math
+from contextlib import ExitStack
 from dataclasses import dataclass
 
+from engine.errors import InputError
 from engine.money.tariff_options import DISPATCHES
 from engine.self_use.case import Case
 from engine.self_use.flows import Flows
@@ -30,6 +32,14 @@ def limit_costs(case: Case) -> LimitCosts:
 
 
 def by_dispatch(case: Case) -> dict[str, Flows]:
-    """Return the chosen system's yearly books under each dispatch."""
-    cases = {name: case.changed(dispatch=name) for name in DISPATCHES}
-    return {name: each.yearly(each.systems(), (case.limit,))[0].at(0) for name, each in cases.items()}
+    """Return the chosen system's yearly books under each dispatch that the record is not too long for."""
+    books = {}
+    for name in DISPATCHES:
+        other = case.changed(dispatch=name)
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(other.bounded())
+            except InputError:
+                continue
+            books[name] = other.yearly(other.systems(), (case.limit,))[0].at(0)
+    return books

@@ -1,6 +1,7 @@
 """A calm and a variable day, and one day in detail."""
 
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from engine.money.clock import SLOT_H, SLOT_NS
 from engine.self_use.case import Case
 from engine.self_use.coverage import Coverage
 from engine.self_use.running import Running
-from engine.self_use.summaries import steps_for
+from engine.self_use.summaries import Steps, steps_in_order
 from engine.self_use.sweep import ideal_by_slot
 from engine.self_use.trace import Trace, traces
 from engine.units import Floats
@@ -73,5 +74,15 @@ def day_trace(case: Case, day: dt.date) -> Trace:
         return Trace(times, books.at(own), np.maximum(books.stored_kwh.cumsum()[own], 0), slots, SLOT_H)
     running = Running.on(premises, case.limit, system)
     if case.options.battery_kwh:
-        running.through(steps_for(premises, [case.limit])[0].days(0, index))
+        for piece in running.pieces(_steps_before(case, index)):
+            running.through(piece)
     return next(traces(day_alone, case.limit, system, running))
+
+
+def _steps_before(case: Case, days: int) -> Iterator[Steps]:
+    for steps in steps_in_order(case.premises, case.limit):
+        held = steps.edges.size - 1
+        yield steps.days(0, min(days, held))
+        days -= held
+        if days <= 0:
+            return

@@ -31,7 +31,7 @@ def _step(
     order: tuple[float, float, float],
     grid: tuple[float, float, bool],
 ) -> Moved:
-    """Return direct, caught, charged, bought for the battery, delivered, exported and thrown away, and what is stored.
+    """Return direct, caught, charged, bought for the battery, delivered, exported and curtailed, and what is stored.
 
     `site` is the energy that the limiter trims, the PV energy and the load. `grid` is the most that may be exported,
     the import to stay under, and whether export pays more than import costs.
@@ -42,7 +42,7 @@ def _step(
     surplus, need = pv - direct, load - direct
     over = max(surplus - export_cap, 0.0)
     room = min(most, max(capacity - stored, 0.0) * (1 / one_way))
-    # What would be thrown away is free, so it goes in before surplus that could be sold.
+    # What would be curtailed is free, so it goes in before surplus that could be sold.
     caught = min(spare, room)
     rescued = min(over, room - caught)
     free = caught + rescued
@@ -176,9 +176,9 @@ def add_offers(steps: Floats, slots: Ints, lanes: Floats, site: Site, prices: Fl
         over = max(surplus - (export_kw * hours if sell >= 0 else 0.0), 0.0)
         free = min(sun - pv + over, most)
         sellable = min(surplus - over, most - free)
-        # The cheaper source takes the battery's power first, and the grid is the cheapest only at a negative price.
-        grid = min(max(import_kw * hours - need, 0.0), most if buy < 0 else most - free - sellable)
-        grid = 0.0 if buy < sell and sell >= 0 and surplus > 0 else max(grid, 0.0)
+        # The cheaper source takes the battery's power first.
+        cheaper = (free if buy >= 0 else 0.0) + (sellable if buy >= max(sell, 0.0) else 0.0)
+        grid = max(min(import_kw * hours - need, most - cheaper), 0.0)
         found = (sun, pv, load, direct, over, hours, min(sun - pv, most), free, sellable, grid, min(need, most))
         for column in range(len(found)):
             offers[slot, column] += found[column]

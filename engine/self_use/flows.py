@@ -93,13 +93,13 @@ class Flows:
     limited_kwh: Any  # what passes the limiter
     load_kwh: Any
     direct_kwh: Any
-    caught_kwh: Any  # into the battery, from what the limiter would throw away
+    caught_kwh: Any  # into the battery, from what the limiter would curtail
     charged_kwh: Any  # into the battery, from surplus
     battery_kwh: Any  # from the battery to the load
     stored_kwh: Any  # the change in what the battery holds
     grid_kwh: Any = None  # into the battery, from the grid
-    capped_kwh: Any = None  # thrown away at the export limit
-    stopped_kwh: Any = None  # thrown away while the export price is negative
+    capped_kwh: Any = None  # curtailed at the export limit
+    stopped_kwh: Any = None  # curtailed while the export price is negative
     beyond_limit_kwh: Any = None  # imported above the import limit
     import_cost: Any = None
     export_income: Any = None
@@ -117,12 +117,12 @@ class Flows:
 
     @property
     def trimmed_kwh(self) -> Any:
-        """Return the energy that the ramp limit throws away."""
+        """Return the energy that the ramp limit curtails."""
         return _rest(self.available_kwh, self.limited_kwh + self.caught_kwh)
 
     @property
     def curtailed_kwh(self) -> Any:
-        """Return all the energy that is thrown away."""
+        """Return all the energy that is curtailed."""
         return self.trimmed_kwh + self.capped_kwh + self.stopped_kwh
 
     @property

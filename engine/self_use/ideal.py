@@ -2,6 +2,7 @@
 
 It decides for each slot. What the battery can take or give in a slot is summed from the steps inside it, and its charge
 is held within bounds at the slot's end only. So on data finer than a slot it is, if anything, too low: still a bound.
+For the same reason it may buy for the battery while PV is exported, which takes a meter for each.
 """
 
 from collections.abc import Iterable
@@ -15,7 +16,7 @@ from engine.money.clock import SLOT_H
 from engine.runtime import progress
 from engine.self_use.dispatch_kernels import add_offers
 from engine.self_use.flows import Flows, Systems
-from engine.self_use.running import lanes_of, price_rows, read_only, site_of
+from engine.self_use.running import lanes_of, read_only, site_of
 from engine.self_use.summaries import Steps
 from engine.self_use.terms import Tariff
 from engine.units import Floats, Ints
@@ -48,10 +49,10 @@ def ideal_books(parts: Iterable[Steps], rated_kw: float, system: Systems) -> Flo
     """Return the first system's books for each slot of its tariff."""
     terms, tariff = system.terms, system.terms.tariff
     assert tariff is not None
-    table, prices = np.zeros((tariff.buy.size, len(fields(Offers)))), price_rows(tariff)
+    table = np.zeros((tariff.buy.size, len(fields(Offers))))
     lanes, site = lanes_of(system, rated_kw), site_of(system)
     for steps in parts:
-        add_offers(read_only(steps.rows), steps.slots - tariff.first_slot, lanes, site, prices, table)
+        add_offers(read_only(steps.rows), steps.slots - tariff.first_slot, lanes, site, tariff.rows, table)
     offers = Offers(*table.T)
     most = np.array([offers.free, offers.sellable, offers.grid * terms.grid_charging, offers.servable])
     stretch = _stretches(offers, tariff)
@@ -71,9 +72,14 @@ def ideal_books(parts: Iterable[Steps], rated_kw: float, system: Systems) -> Flo
 def _stretches(offers: Offers, tariff: Tariff) -> Ints:
     """Number the slots: neighbours with one price, in which the battery has one way to go, are one stretch."""
     takes, gives = offers.free + offers.sellable > 0, offers.servable > 0
-    alone = (takes & gives) | (tariff.buy < 0) | (tariff.demand_charge > 0)
+    alone = (takes & gives) | _grid_is_cheapest(tariff.buy, tariff.sell, offers.sellable) | (tariff.demand_charge > 0)
     differs = (np.diff(tariff.buy) != 0) | (np.diff(tariff.sell) != 0) | np.diff(takes)
     return np.append(0, np.cumsum(differs | alone[1:] | alone[:-1]))
+
+
+def _grid_is_cheapest(buy: Floats, sell: Floats, sellable: Floats) -> np.ndarray:
+    """Return where the battery would rather charge from the grid than from PV."""
+    return (buy < 0) | ((buy < sell) & (sellable > 0))
 
 
 def _solve(most: Floats, first: Ints, stored: float, offers: Offers, tariff: Tariff, system: Systems) -> Floats:
@@ -94,11 +100,12 @@ def _solve(most: Floats, first: Ints, stored: float, offers: Offers, tariff: Tar
     taking = dict.fromkeys((_FREE, _KEPT, _GRID), eye)
     change = eye - sparse.eye_array(count, k=-1)
     balance = rows({**dict.fromkeys(taking, -one_way * eye), _GIVEN: eye / one_way, _STORED: change})
-    # Only at a negative price would it pay to pass the battery's power by charging from two sources, or both ways.
-    paid, power = np.flatnonzero(buy < 0), system.battery_kw[0] * offers.hours[first]
+    # Only there would it pay to pass the battery's power by charging from two sources, or both ways.
+    paid = np.flatnonzero(_grid_is_cheapest(buy, sell, most[_KEPT]))
+    power = system.battery_kw[0] * offers.hours[first]
     limits = [(rows(taking)[paid], power[paid]), (rows({_GRID: eye, _GIVEN: eye})[paid], power[paid])]
     if tariff.demand_charge:
-        need = (offers.load - offers.direct)[first]
+        need = offers.load[first] - offers.direct[first]
         in_month = sparse.csr_array((np.full(count, -SLOT_H), (np.arange(count), month)), (count, months))
         # A slot that stays under what the month's worst one leaves cannot set the peak.
         least = np.zeros(months)

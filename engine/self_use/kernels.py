@@ -117,7 +117,7 @@ def _one_step(
     """Return direct use, energy caught from the limiter, charged from surplus and delivered, and what is stored."""
     direct = min(pv, load)
     room = min(most, max(capacity - stored, 0.0) * (1 / one_way))
-    # What the limiter would throw away is free, so it goes in before surplus that could be sold.
+    # What the limiter would curtail is free, so it goes in before surplus that could be sold.
     caught = min(spare, room)
     charged = min(pv - direct, room - caught)
     stored += (caught + charged) * one_way

@@ -32,7 +32,8 @@ def local_clock(pv: Record, load: Record | None, options: SelfUseOptions) -> Loc
     sources = pv.dates if load is None else load_dates(pv, load, options)
     apart = np.array([(source - date).days for source, date in zip(sources, pv.dates, strict=True)])
     name = "the PV file" if as_written and known is None else str(known or clock)
-    return LocalClock(first, wall, wall + pd.to_timedelta(apart[day], unit="D"), day, known, name)
+    load_wall = wall + pd.to_timedelta(apart[day], unit="D") if apart.any() else wall
+    return LocalClock(first, wall, load_wall, day, known, name)
 
 
 def _is_fixed(clock: dt.tzinfo) -> bool:

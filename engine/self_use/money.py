@@ -19,7 +19,7 @@ class Money:
     bill_before: Floats
     bill: Floats
     investment: Floats
-    upkeep: Floats
+    om: Floats
     cash: Floats  # one row for each system
     discounted: Floats
 
@@ -50,7 +50,7 @@ class Money:
 
 def appraise(yearly: Flows, without_pv: float, systems: Systems, options: SelfUseOptions, prices: Prices) -> Money:
     """Return the money of some systems, from their books for one year and the bill of that year without them."""
-    battery = cash_flow.battery_price(prices, systems.battery_kwh, systems.battery_kw)
+    battery = cash_flow.battery_price(prices, options.nameplate_kwh(systems.battery_kwh), systems.battery_kw)
     investment = systems.pv_kw * prices.pv_per_kw + (systems.pv_kw > 0) * options.pv_fixed + battery
     standing = MONTHS * options.standing_charge
     before, after = np.full(investment.size, without_pv + standing), yearly.bill + standing

@@ -1,7 +1,7 @@
 """Parameters of the self-consumption study."""
 
 import datetime as dt
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -93,8 +93,8 @@ class SelfUseOptions(TariffOptions):
 
     battery_kwh: float = param(
         0.0,
-        "Home battery",
-        "Usable capacity; 0 for none. It stores surplus and power that the limiter would throw away.",
+        "Home battery, usable",
+        "Usable capacity; 0 for none. It stores surplus and power that the limiter would curtail.",
         unit="kWh",
         low=0,
         high=100_000_000,
@@ -110,6 +110,15 @@ class SelfUseOptions(TariffOptions):
         low=0.001,
         high=100_000_000,
         blank="half its capacity an hour",
+    )
+    usable_pct: float = param(
+        100.0,
+        "Usable share",
+        "Usable over nameplate capacity. The battery price is for a kWh of nameplate capacity, as on every page; "
+        "leave 100 % for a quote per usable kWh.",
+        unit="%",
+        low=1,
+        high=100,
     )
     round_trip_pct: float = param(
         90.0,
@@ -155,7 +164,7 @@ class SelfUseOptions(TariffOptions):
     largest_kw: float | None = param(
         None,
         "Largest PV size",
-        "The most that fits on the site. The charts and the search for the best size end here.",
+        "The most that fits on the site. The search for the best size ends here, or at a larger PV size of yours.",
         unit="kW",
         low=0.001,
         high=100_000_000,
@@ -188,8 +197,16 @@ class SelfUseOptions(TariffOptions):
     )
 
     day: dt.date | None = param(None, "Day", "The day to draw.", blank="the variable day", shown_only=True)
-    calm_day: dt.date | None = param(None, "Calm day", "A day with a smooth PV curve.", blank="lowest DARR")
-    variable_day: dt.date | None = param(None, "Variable day", "A day with broken cloud.", blank="highest DARR")
+    calm_day: dt.date | None = param(
+        None, "Calm day", "A day with a smooth PV curve.", blank="lowest DARR", shown_only=True
+    )
+    variable_day: dt.date | None = param(
+        None, "Variable day", "A day with broken cloud.", blank="highest DARR", shown_only=True
+    )
+
+    def nameplate_kwh(self, usable_kwh: Any) -> Any:
+        """Return the nameplate capacity, which is what is paid for, of one battery or an array of them."""
+        return usable_kwh * (100 / self.usable_pct)
 
     @model_validator(mode="after")
     def _usable(self) -> Self:

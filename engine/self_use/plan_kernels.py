@@ -93,7 +93,7 @@ def follow_prices(
                 if values[order, t] == value:
                     done[order, t] = True
                     for k in range(count if may_buy or order != FILL else 0):
-                        # What could be sold must leave room for what this very period would throw away.
+                        # What could be sold must leave room for what this very period would curtail.
                         level = charge[k] - (moves[t, 2, k] if order == CEILING else zero)
                         level = level if level < capacity[k] else np.float32(math.inf)
                         orders[t, order, k] = max(level, orders[t, order, k])

@@ -36,14 +36,20 @@ def surplus_orders(lanes: int) -> Orders:
     return np.repeat(_SURPLUS[None, :, None], lanes, axis=2), 0, 2**62
 
 
-class Planner:
-    """Makes the orders for any stretch of slots. `seen` holds each slot's PV and load energy and its hours."""
+def slots_a_period(tariff: Tariff) -> int:
+    """Return the length of a plan's periods: an hour, unless prices change within one or a slot's peak counts."""
+    if tariff.demand_charge:
+        return 1
+    changes = np.flatnonzero((np.diff(tariff.buy) != 0) | (np.diff(tariff.sell) != 0)) + 1
+    return int(np.gcd.reduce(changes, initial=4))
 
-    def __init__(self, terms: Terms, tariff: Tariff, seen: Floats, rated_kw: float, one_way: float) -> None:
-        changes = np.flatnonzero((np.diff(tariff.buy) != 0) | (np.diff(tariff.sell) != 0)) + 1
-        # A period is an hour, unless prices change within one or the peak of a quarter hour counts.
-        self._per = per = 1 if tariff.demand_charge else int(np.gcd.reduce(changes, initial=4))
-        self._past = seen.reshape(-1, per, 3).sum(axis=1)
+
+class Planner:
+    """Makes the orders for any stretch of slots. `past` holds each period's PV and load energy and its hours."""
+
+    def __init__(self, terms: Terms, tariff: Tariff, past: Floats, rated_kw: float, one_way: float) -> None:
+        self._per = per = slots_a_period(tariff)
+        self._past = past
         quarter = tariff.quarter[::per]
         bell = np.maximum(-np.cos(2 * np.pi * (quarter + per / 2) / QUARTERS_A_DAY), 0) ** 2
         usual_kwh = bell * (4 * per / QUARTERS_A_DAY) * _USUAL_DAY_KWH * rated_kw

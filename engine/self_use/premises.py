@@ -15,11 +15,13 @@ from engine.ramps.limiters import curtail
 from engine.self_use.kernels import hold, trim_once
 from engine.self_use.parameters import Limiter
 from engine.series.record import CHUNK_SAMPLES, Record
-from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
+from engine.units import NS_PER_DAY, NS_PER_SECOND, SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
 
 _MINUTE_NS = SECONDS_PER_MINUTE * NS_PER_SECOND
 # More than this (four years of seconds) comes only from holding a long record at a tiny step.
 _MOST_SAMPLES = 130_000_000
+# A standard profile is made a year at a time, and work is cancelled only between pieces.
+_LONGEST_PIECE_NS = 2 * 366 * NS_PER_DAY
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Premises:
     load: Record
     gaps_as_zero: bool = False
     in_slots: bool = False  # the grid must fit the quarter hours of a tariff as well
+    samples_a_row: int | None = None  # in a span of a longer record, that record's `summaries.block_samples`
 
     def __post_init__(self) -> None:
         if not 0 < self.rated_kw < math.inf:
@@ -119,7 +122,7 @@ class Premises:
         """Yield the whole in pieces, reporting progress. Negative readings count as zero."""
         step_ns = self.step_ns
         repeats = self.pv.step_ns // step_ns
-        for chunk in self.pv.chunks(label, CHUNK_SAMPLES // repeats):
+        for chunk in self.pv.chunks(label, min(CHUNK_SAMPLES // repeats, _LONGEST_PIECE_NS // self.pv.step_ns)):
             own = _not_negative(chunk.values)
             if self.gaps_as_zero:
                 for day in np.split(own, chunk.edges[1:-1]):

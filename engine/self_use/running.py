@@ -1,24 +1,29 @@
 """Batteries under way: they are handed the steps in time order, a stretch at a time, and keep their charge between."""
 
 import dataclasses
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
+from engine.runtime import progress
 from engine.runtime.cache import cached
 from engine.self_use.dispatch_kernels import Orders, Site, run_under_terms, trace_under_terms
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.kernels import run_batteries
-from engine.self_use.planning import Planner, surplus_orders
+from engine.self_use.planning import Planner, slots_a_period, surplus_orders
 from engine.self_use.premises import Limit, Premises
-from engine.self_use.summaries import Steps, steps_for
-from engine.self_use.terms import Tariff, Terms
+from engine.self_use.summaries import Steps, steps_in_order
+from engine.self_use.terms import Terms
 from engine.units import Floats, Ints
 
 # Systems are run in whole vector registers; a remainder would be run one by one and take longer than padding.
 LANES = 8
 # Orders are made for about a month at a time, which keeps them to a few megabytes.
 _SLOTS_AT_ONCE = 3000
+# Work can be cancelled, and other visitors get the threads, after this many rows or this many days of planning.
+_ROWS_A_PIECE = 150_000
+_PLANNED_DAYS_A_PIECE = 30
 
 
 def lanes_of(systems: Systems, rated_kw: float) -> Floats:
@@ -33,11 +38,6 @@ def lanes_of(systems: Systems, rated_kw: float) -> Floats:
 def site_of(systems: Systems) -> Site:
     """Return what all the systems share, as the kernels take it."""
     return float(systems.load_scale), systems.one_way, float(systems.terms.import_kw)
-
-
-def price_rows(tariff: Tariff) -> Floats:
-    """Return a row for each slot: the import price, the export price, the demand charge and the month."""
-    return np.column_stack([tariff.buy, tariff.sell, tariff.demand, tariff.month])
 
 
 def at_flat_prices(flows: Flows, terms: Terms) -> Flows:
@@ -56,14 +56,16 @@ def planner_for(premises: Premises, limit: Limit, systems: Systems) -> Planner |
     terms, tariff = systems.terms, systems.terms.tariff
     if tariff is None or terms.dispatch == "surplus" or not systems.battery_kwh.any():
         return None
-    seen = _slot_sums(premises, limit, tariff.first_slot, tariff.buy.size) * [1, systems.load_scale, 1]
-    return Planner(terms, tariff, seen, premises.rated_kw, systems.one_way)
+    past = _period_sums(premises, limit, tariff.first_slot, tariff.buy.size, slots_a_period(tariff))
+    return Planner(terms, tariff, past * [1, systems.load_scale, 1], premises.rated_kw, systems.one_way)
 
 
 @cached
-def _slot_sums(premises: Premises, limit: Limit, first_slot: int, count: int) -> Floats:
-    (steps,) = steps_for(premises, [limit])
-    return np.column_stack([np.bincount(steps.slots - first_slot, column, count) for column in steps.rows.T[1:]])
+def _period_sums(premises: Premises, limit: Limit, first_slot: int, slots: int, per: int) -> Floats:
+    sums = np.zeros((slots // per, 3))
+    for steps in steps_in_order(premises, limit):
+        np.add.at(sums, (steps.slots - first_slot) // per, steps.rows[:, 1:])
+    return sums
 
 
 class Running:
@@ -75,7 +77,7 @@ class Running:
         self._state = np.zeros((3, self._lanes.shape[1]))
         self._site = site_of(systems)
         self._planned: Orders | None = None
-        self._prices = np.zeros((1, 4)) if tariff is None else price_rows(tariff)
+        self._prices = np.zeros((1, 4)) if tariff is None else tariff.rows
 
     @classmethod
     def on(cls, premises: Premises, limit: Limit, systems: Systems) -> "Running":
@@ -86,6 +88,18 @@ class Running:
     def stored_kwh(self) -> float:
         """Return what the first battery holds."""
         return float(self._state[0, 0])
+
+    def pieces(self, parts: Iterable[Steps]) -> Iterator[Steps]:
+        """Yield steps in stretches of whole days that each take well under a second, reporting progress."""
+        for steps in parts:
+            yield from progress.steps(self._cut(steps), "Running the batteries")
+
+    def _cut(self, steps: Steps) -> list[Steps]:
+        days = steps.edges.size - 1
+        at_once = max(_ROWS_A_PIECE // np.diff(steps.edges).max(initial=1), 1)
+        if self._planner is not None:
+            at_once = min(at_once, _PLANNED_DAYS_A_PIECE)
+        return [steps.days(first, min(first + at_once, days)) for first in range(0, days, at_once)]
 
     def through(self, steps: Steps) -> Flows:
         """Return each system's books over the next steps."""

@@ -80,10 +80,15 @@ def _even_steps(top: float, count: int) -> Floats:
 
 
 def largest_kw(case: Case) -> float:
-    """Return where the sizes end: past the chosen size, and past the one that yields twice the consumption."""
+    """Return where the sizes end: past the chosen size, and past the one that yields twice the consumption.
+
+    With a largest size they end there, or at the chosen size if that is larger still.
+    """
+    if case.options.largest_kw:
+        return max(case.options.largest_kw, case.pv_kw)
     coverage = case.coverage
     matching_kw = case.premises.rated_kw * coverage.load_kwh * case.load_scale / coverage.day_kwh.sum()
-    return case.options.largest_kw or _round_up(max(1.25 * case.pv_kw, 2 * matching_kw))
+    return _round_up(max(1.25 * case.pv_kw, 2 * matching_kw))
 
 
 def curve_sizes(case: Case) -> Floats:
@@ -158,10 +163,15 @@ def best_pair(case: Case, prices: Prices) -> Pair:
     bare = case.attainable.changed(battery_kwh=0)
     alone = best_size(bare, prices, curves(bare, prices, curve_sizes(bare), (case.limit,))[0])
     stored = _best_with_battery(case.attainable, prices)
-    if stored.npv > alone.npv:
-        return stored
-    (found,) = curves(bare, prices, np.array([alone.pv_kw]), (case.limit,))
-    return Pair(alone.pv_kw, 0.0, alone.npv, float(found.money.irr_pct[0]), alone.at_edge)
+    # The searches stop short of the very top, where the chosen system may stand.
+    pairs = [_pair(bare, prices, alone.pv_kw), stored, _pair(case.attainable, prices, case.pv_kw)]
+    return max(pairs, key=lambda pair: pair.npv)
+
+
+def _pair(case: Case, prices: Prices, pv_kw: float) -> Pair:
+    money = curves(case, prices, np.array([pv_kw]), (case.limit,))[0].money
+    at_edge = pv_kw >= largest_kw(case) or case.options.battery_kwh >= _largest_battery_kwh(case)
+    return Pair(pv_kw, case.options.battery_kwh, float(money.npv[0]), float(money.irr_pct[0]), at_edge)
 
 
 def _best_with_battery(case: Case, prices: Prices) -> Pair:

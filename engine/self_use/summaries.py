@@ -4,15 +4,16 @@ Both limiters scale with rated power, so a summary made for one PV size and one 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
 
 from engine.money.clock import SLOT_NS
-from engine.runtime import cache
+from engine.runtime import cache, progress
 from engine.runtime.compiled import on_all_cores
 from engine.self_use import kernels
 from engine.self_use.premises import Inverter, Limit, Piece, Premises
@@ -21,6 +22,8 @@ from engine.units import NS_PER_SECOND, SECONDS_PER_MINUTE, Floats, Ints
 MONTHS = 12
 # A little over a year of minutes. A battery is run on no more steps than this while the user waits.
 MOST_STEPS = 600_000
+# Steps are kept, and held in memory, for this many days at a time. Every quarter hour has one at least.
+_SPAN_DAYS = 4 * 366
 
 
 @dataclass(frozen=True)
@@ -111,11 +114,19 @@ class _StepCollector:
 
 def block_samples(premises: Premises) -> int:
     """Return how many samples make one step for the battery: 1 unless the record is longer than a year of minutes."""
+    if premises.samples_a_row:
+        return premises.samples_a_row
     needed = math.ceil(premises.samples / MOST_STEPS)
     minute = max(round(SECONDS_PER_MINUTE * NS_PER_SECOND / premises.step_ns), 1)
     if needed > minute:
         return math.ceil(needed / minute) * minute
     return next(block for block in range(needed, minute + 1) if minute % block == 0)
+
+
+def most_rows(premises: Premises) -> int:
+    """Return about how many steps for the battery a record gives. None runs from one slot into the next."""
+    slots = premises.samples * premises.step_ns // SLOT_NS
+    return min(premises.samples, max(premises.samples // block_samples(premises), slots))
 
 
 def bins_for(premises: Premises, limits: Sequence[Limit], by_month: bool = False) -> list[Binned]:
@@ -128,6 +139,22 @@ def bins_for(premises: Premises, limits: Sequence[Limit], by_month: bool = False
 def steps_for(premises: Premises, limits: Sequence[Limit]) -> list[Steps]:
     """Return the steps for each limit."""
     return _collect(premises, limits, "steps", lambda: _StepCollector(premises))
+
+
+def spans(premises: Premises) -> list[Premises]:
+    """Return the premises in spans of whole days, each short enough for its steps to be held in memory."""
+    dates = premises.pv.dates
+    if len(dates) <= _SPAN_DAYS:
+        return [premises]
+    starts = [None, *dates[_SPAN_DAYS::_SPAN_DAYS], None]
+    block = block_samples(premises)
+    return [replace(premises, pv=premises.pv.between(*ends), samples_a_row=block) for ends in pairwise(starts)]
+
+
+def steps_in_order(premises: Premises, limit: Limit) -> Iterator[Steps]:
+    """Yield the steps of each span."""
+    for span in progress.steps(spans(premises)):
+        yield steps_for(span, [limit])[0]
 
 
 def _collect(premises: Premises, limits: Sequence[Limit], kind: Any, start: Callable[[], _Collector]) -> list[Any]:

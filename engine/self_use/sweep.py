@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,16 @@ from engine.self_use.flows import Flows, Systems
 from engine.self_use.ideal import ideal_books
 from engine.self_use.premises import NO_LIMIT, Limit, Premises
 from engine.self_use.running import LANES, Running, at_flat_prices, planner_for
-from engine.self_use.summaries import MONTHS, Bins, bins_for, block_samples, steps_for
+from engine.self_use.summaries import (
+    MONTHS,
+    MOST_STEPS,
+    Bins,
+    bins_for,
+    block_samples,
+    spans,
+    steps_for,
+    steps_in_order,
+)
 from engine.self_use.terms import PLAIN
 from engine.units import NS_PER_SECOND
 
@@ -49,24 +59,34 @@ def _in_order(premises: Premises, limits: tuple[Limit, ...], systems: Systems) -
     count = systems.pv_kw.size
     width = -(-count // (thread_count() * LANES)) * LANES
     shares = [systems.part(slice(first, first + width)) for first in range(0, count, width)]
+    if premises.samples > MOST_STEPS and len(limits) > 1:
+        with progress.part(0, 0.5):
+            _read_once(premises, limits)
+    return [_run(premises, limit, systems, shares) for limit in progress.steps(limits)]
+
+
+@cached
+def _read_once(premises: Premises, limits: tuple[Limit, ...]) -> None:
+    """Put the steps of several limits in the cache, from as few readings of the record as memory allows."""
+    for span in progress.steps(spans(premises)):
+        for first in range(0, len(limits), _LIMITS_AT_ONCE):
+            steps_for(span, limits[first : first + _LIMITS_AT_ONCE])
+
+
+def _run(premises: Premises, limit: Limit, systems: Systems, shares: list[Systems]) -> Flows:
+    """Return the books of some systems, each share of which is run on a core of its own."""
+    planner = planner_for(premises, limit, systems)
+    runs = [Running(share, premises.rated_kw, planner) for share in shares]
     books = []
-    for batch in progress.steps([limits[at : at + _LIMITS_AT_ONCE] for at in range(0, len(limits), _LIMITS_AT_ONCE)]):
-        all_steps = steps_for(premises, batch)
-        planners = [planner_for(premises, limit, systems) for limit in batch]
-        work = [
-            (Running(share, premises.rated_kw, planner), steps)
-            for planner, steps in zip(planners, all_steps, strict=True)
-            for share in shares
-        ]
-        done = on_all_cores(lambda each: each[0].through(each[1]), work)
-        books += [joined(done[first : first + len(shares)]) for first in range(0, len(done), len(shares))]
-    return books
+    for piece in runs[0].pieces(steps_in_order(premises, limit)):
+        books.append(joined(on_all_cores(partial(Running.through, steps=piece), runs)))
+    return summed(books)
 
 
 @cached
 def ideal_by_slot(premises: Premises, limit: Limit, system: Systems) -> Flows:
     """Return the books of one system under the ideal dispatch, for each slot of its tariff."""
-    return ideal_books(steps_for(premises, [limit]), premises.rated_kw, system)
+    return ideal_books(steps_in_order(premises, limit), premises.rated_kw, system)
 
 
 def by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
@@ -80,9 +100,11 @@ def by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
 
 @cached
 def _by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
-    (steps,) = steps_for(premises, [limit])
     running = Running.on(premises, limit, system)
-    return joined([running.through(steps.days(day, day + 1)) for day in range(steps.edges.size - 1)])
+    books = []
+    for piece in running.pieces(steps_in_order(premises, limit)):
+        books.append(joined([running.through(piece.days(day, day + 1)) for day in range(piece.edges.size - 1)]))
+    return joined(books)
 
 
 def by_month(premises: Premises, limit: Limit, system: Systems) -> Flows:
@@ -97,6 +119,11 @@ def by_month(premises: Premises, limit: Limit, system: Systems) -> Flows:
 def joined(parts: Sequence[Flows]) -> Flows:
     """Return several books as one, side by side."""
     return Flows(*(np.hstack([getattr(part, field.name) for part in parts]) for field in dataclasses.fields(Flows)))
+
+
+def summed(parts: Sequence[Flows]) -> Flows:
+    """Return the books of the same systems over several periods as one."""
+    return Flows(*(sum(getattr(part, field.name) for part in parts) for field in dataclasses.fields(Flows)))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -118,7 +145,7 @@ def averaging(premises: Premises, systems: Systems) -> Averaging | None:
 
 @cached
 def _averaging_points(premises: Premises, bare: Systems) -> float:
-    averaged = Running(bare, premises.rated_kw).through(steps_for(premises, [NO_LIMIT])[0])
+    averaged = _run(premises, NO_LIMIT, bare, [bare])
     (exact,) = sweep(premises, [NO_LIMIT], bare)
     return float(np.max(np.abs(averaged.ssr_pct - exact.ssr_pct)))
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine.money.tariff_options import Dispatch
 from engine.runtime import cache
 from engine.runtime.lazy import cached_property
-from engine.units import Floats, Ints
+from engine.units import Floats
 
 
 @dataclass(frozen=True)
@@ -16,13 +16,31 @@ class Tariff:
     """One value for each slot of some whole hours. Slots are counted from 1970 UTC, and these start at `first_slot`."""
 
     first_slot: int
-    buy: Floats
-    sell: Floats
-    demand: Floats  # the charge on a kW of that month's peak: less for a month that the data covers in part
-    month: Ints  # rises by one with each calendar month
-    quarter: Ints  # of the local day
-    weekday: Ints  # 0 is Monday
+    # A row for each slot, as the kernels take it: the import price, the export price, the demand charge and the month.
+    rows: Floats
+    quarter: np.ndarray  # of the local day
+    weekday: np.ndarray  # 0 is Monday
     demand_charge: float  # for a whole month
+
+    @property
+    def buy(self) -> Floats:
+        """Return the import prices."""
+        return self.rows[:, 0]
+
+    @property
+    def sell(self) -> Floats:
+        """Return the export prices."""
+        return self.rows[:, 1]
+
+    @property
+    def demand(self) -> Floats:
+        """Return the charge on a kW of that month's peak: less for a month that the data covers in part."""
+        return self.rows[:, 2]
+
+    @property
+    def month(self) -> Floats:
+        """Return a number that rises by one with each calendar month."""
+        return self.rows[:, 3]
 
     @cached_property
     def cache_key(self) -> str:

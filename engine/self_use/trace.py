@@ -58,6 +58,6 @@ def exact_totals(premises: Premises, limit: Limit, system: Systems) -> Flows:
         totals = ideal_books(parts, premises.rated_kw, system).map(np.sum)
     else:
         running = Running.on(premises, limit, system)
-        totals = joined([running.through(steps) for steps in parts]).map(np.sum)
+        totals = joined([running.through(piece) for piece in running.pieces(parts)]).map(np.sum)
     # An emptied battery keeps the rounding of all its steps.
     return replace(totals, stored_kwh=0.0) if totals.stored_kwh < 1e-9 * system.battery_kwh[0] else totals

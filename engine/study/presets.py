@@ -25,6 +25,8 @@ _REAL_CELLS = {
     "battery.round_trip_pct": "88",
     "battery.soc_min_pct": "10",
     "battery.soc_max_pct": "95",
+    "use.round_trip_pct": "88",
+    "use.usable_pct": "85",
     "battery.ageing": "true",
     "battery.controller": "best",
     "sizing.definition": "balancing",

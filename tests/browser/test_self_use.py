@@ -8,7 +8,7 @@ WEEK = "/self-consumption?data.start=2021-06-28&data.end=2021-07-04"
 
 
 def number(text):
-    return float(text.split()[0].replace("−", "-").replace("$", "").replace(",", ""))
+    return float(text.split()[0].replace("−", "-").replace("$", "").replace("€", "").replace(",", ""))
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,7 @@ def test_size_battery_and_limit_move_the_answer(planner):
         return number(numbers["Self-consumption rate (SCR)"]), number(numbers["Self-sufficiency rate (SSR)"])
 
     planner.open(WEEK)
-    assert "throwing PV energy away" in planner.text
+    assert "only by curtailing PV" in planner.text
     assert [trace["name"] for trace in planner.traces("scr")] == ["No limit", "10 %/min", "1 %/min"]
     assert planner.field("use.pv_kw").get_by_role("slider").get_attribute("aria-valuenow") == "10"
     assert planner.field("use.load_column").is_hidden()
@@ -108,6 +108,21 @@ def test_periods_are_entered_in_rows_drawn_and_followed(planner):
     assert in_address(planner, "use.import_periods") == "17-21 weekdays 0.6"
 
 
+@pytest.mark.exhaustive
+def test_quick_edits_of_a_period_all_count_and_keep_the_focus(planner):
+    page = planner.open(f"{WEEK}&use.import_periods=17-21+0.4").page
+    page.locator(".inputs summary", has_text="Tariff").click()
+    start = page.get_by_label("Period 1: From")
+    start.focus()
+    for _ in range(8):
+        page.keyboard.press("ArrowUp")
+    page.get_by_label("Period 1: Days").select_option("weekdays")
+    planner.changing(lambda: page.get_by_label("Period 1: Price").press_sequentially("5"))
+    assert in_address(planner, "use.import_periods").startswith("15-21 weekdays ")
+    assert start.input_value() == "15"
+    assert page.evaluate("document.activeElement.ariaLabel") == "Period 1: Price"
+
+
 def test_uploaded_prices_become_the_tariff_and_an_export_limit_has_its_cost(planner, tmp_path):
     times = pd.date_range("2024-06-20", "2024-07-10", freq="h")
     pd.DataFrame({"time": times, "Day-ahead (EUR/MWh)": 100 - 150 * (times.hour == 12)}).to_csv(
@@ -119,7 +134,7 @@ def test_uploaded_prices_become_the_tariff_and_an_export_limit_has_its_cost(plan
     assert upload(planner.follow("Upload prices"), tmp_path / "spot.csv") is None
     assert "These prices are in use for import" in planner.text
     planner.follow("Self-consumption").set("use.import_surcharge", 0.1)
-    (thrown,) = planner.table("curtailment")
-    assert number(thrown["Cost ($/year)"]) == pytest.approx(50 * number(thrown["Thrown away (MWh/year)"]), rel=0.01)
-    assert number(planner.numbers()["Cost of the export limit"]) == number(thrown["Cost ($/year)"])
-    assert planner.tab("Tariff").table("bill")[-1]["Without PV ($)"] == "1,700"  # 365 × (23 × 0.20 + 0.05)
+    (curtailed,) = planner.table("curtailment")
+    assert number(curtailed["Cost (€/year)"]) == pytest.approx(50 * number(curtailed["Curtailed (MWh/year)"]), rel=0.01)
+    assert number(planner.numbers()["Cost of the export limit"]) == number(curtailed["Cost (€/year)"])
+    assert planner.tab("Tariff").table("bill")[-1]["Without PV (€)"] == "1,697"  # 365 × (23 × 0.20 + 0.05)

@@ -6,7 +6,8 @@ from dashboard.shared import formats
 from dashboard.shared.view import Link, Notice
 from dashboard.studies.data.wording import period_words
 from engine.errors import InputError
-from engine.money.tariff import price_record
+from engine.money.prices import same_currency
+from engine.money.tariff import currency_of, price_record
 from engine.series import store
 from engine.series.dataset import Dataset
 from engine.series.record import Record
@@ -18,7 +19,6 @@ _USES = {
     "use.export_prices": ("export", Link(label="See the bill", path="/self-consumption", changes={"tab": "tariff"})),
     "hybrid.prices": ("the hybrid plant", Link(label="See the revenue", path="/hybrid")),
 }
-_CODES = {"€": "EUR", "$": "USD", "£": "GBP"}
 
 
 def price_parameters() -> dict[str, str]:
@@ -46,16 +46,16 @@ def _notice(study: Study, parameter: str, dataset: Dataset) -> Notice:
         record = price_record(dataset, study.values()[f"{parameter}_column"], side, parameter)
     except InputError as error:
         return Notice(text=str(error), level="warning", links=links[1:])
-    own = next((each.currency for each in dataset.info.columns if record.key == each.digest), "")
+    own = currency_of(dataset, record)
     shown = study.prices.currency
     text = (
         f"{record.name}: every {formats.duration(record.step_s)}, {period_words(record)}. "
         f"{_range_words(record, f'{own}/kWh' if own else 'per kWh')}"
     )
     title = f"These prices are in use for {what}"
-    if not own or _CODES.get(own, own) == _CODES.get(shown, shown):
+    if not own or same_currency(own, shown):
         return Notice(title=title, text=text, links=links)
-    text += f" The study's other prices and its results are labelled {shown}, and nothing is converted."
+    text += f" The study's other prices are labelled {shown}, and nothing is converted."
     links.insert(0, Link(label=f"Label all money {own}", changes={"prices.currency": own}))
     return Notice(title=title, text=text, level="warning", links=links)
 

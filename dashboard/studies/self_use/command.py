@@ -7,38 +7,41 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared import formats
-from dashboard.shared.command.files import add_file_options, period_of, read_dataset, read_record
+from dashboard.shared.command.files import add_file_options, given_data, period_of, read_dataset, read_record
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
-from dashboard.shared.command.plant import add_plant_options
+from dashboard.shared.command.plant import add_plant_options, warn_of_rating
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.origin import origin_of
-from dashboard.studies.self_use.views.shared import pair_words
+from dashboard.studies.self_use.views.shared import capacity_words, pair_words
 from dashboard.studies.self_use.words import (
     cautions,
     connection_cautions,
     cost_caution,
+    currency_caution,
     night_caution,
     rule_note,
+    size_caution,
     tariff_notes,
 )
 from engine.errors import InputError
-from engine.money.tariff import SIDES, price_record
+from engine.money.tariff import SIDES, currency_of, price_record
 from engine.money.tariff_options import Side
-from engine.plant.power import peak_of, plant_power
-from engine.self_use.case import Case, case_for
+from engine.plant.power import peak_of
+from engine.self_use.case import Case
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.money import Money, appraise
 from engine.self_use.premises import NO_LIMIT, Limit
 from engine.self_use.sizes import best_pair, best_size, curve_sizes, curves
 from engine.self_use.summaries import MONTHS
 from engine.self_use.trace import exact_totals
-from engine.series.local_days import with_local_days
 from engine.series.record import Record
-from engine.series.resample import block_means
+from engine.study.inputs import study_source
 from engine.study.model import Study
 from engine.study.presets import PRESETS
+from engine.study.self_use import GivenSite, in_currency, self_use_case
 
+_LONGEST_MEAN_S = 21_600
 _SERIES = ("load", "import_prices", "export_prices")
 _NOT_FLAGS = (
     *_SERIES,
@@ -98,37 +101,57 @@ def run(args: argparse.Namespace) -> None:
     study = study.replace({"use.limited": bool(ruled), "use.other_limits": ""})
     if args.load and any(getattr(args, f"use.{name}") is not None for name in ("profile", "yearly_kwh")):
         raise InputError("--profile and --yearly-kwh describe a standard load. Leave them out, or leave out --load.")
-    dataset = read_dataset(args, args.pv, "pv-")
-    record = period_of(args, with_local_days(dataset.record()), "pv-")
-    load = _means(args, read_record(args, args.load, "load-")) if args.load else None
-    notes = []
+    if args.means_s is not None and not 0 < args.means_s <= _LONGEST_MEAN_S:
+        raise InputError(f"--means-s must be above 0 and at most {_LONGEST_MEAN_S:,} s, not {args.means_s:g}.")
+    given = given_data(args, read_dataset(args, args.pv, "pv-"), "pv-")
+    load = read_record(args, args.load, "load-") if args.load else None
+    record = study_source(study, given)
     if record.quantity == "power" and getattr(args, "plant.rated_kw") is None and (peak_kw := peak_of(record)) > 0:
         study = study.replace({"plant.rated_kw": max(peak_kw, 0.1)})
-        notes.append(f"Without --rated-kw, the plant is rated by its peak: {formats.power(study.plant.rated_kw)}.")
-    power = plant_power(record, study.plant, dataset.air_temperature())
-    case = case_for(_means(args, power), study.plant.rated_kw, load, study.rule, study.use, _series(args))
-    flows = exact_totals(case.premises, case.limit, case.systems())
-    yearly = flows.map(lambda each: each * case.coverage.per_year)
-    notes += [origin_of(case.premises.pv, case.described_load).text]
+        notes = [f"Without --rated-kw, the plant is rated by its peak: {formats.power(study.plant.rated_kw)}."]
+        warnings = []
+    else:
+        notes = []
+        warnings = warn_of_rating(args, study, given)
+    series, currencies = _series(args)
+    if getattr(args, "prices.currency") is None:
+        study = in_currency(study, currencies)
+    if mixed := currency_caution(study.prices.currency, currencies):
+        notes.append(mixed.line)
+    case = self_use_case(study, GivenSite(given, load, series, args.means_s))
+    with case.bounded():
+        flows = exact_totals(case.premises, case.limit, case.systems())
+        result = {**_energy(case, flows), **_money(case, study, flows), "synthetic": record.synthetic}
+        notes += _notes(study, case, record, flows)
+    if args.json:
+        print_json({**result, "notes": warnings + notes})
+    else:
+        _print(result, study.prices.currency)
+        print("", *notes, sep="\n")
+
+
+def _notes(study: Study, case: Case, pv: Record, flows: Flows) -> list[str]:
     notices = [
-        night_caution(record),
+        night_caution(pv),
         *cautions(case),
-        *connection_cautions(case, yearly),
+        *connection_cautions(case, flows.map(lambda each: each * case.coverage.per_year)),
+        size_caution(case),
         cost_caution(study.prices, study.use),
         rule_note(case, study.rule),
     ]
-    notes += [*tariff_notes(case), *(f"{each.lead} {each.text}".lstrip() for each in notices if each)]
+    notes = [origin_of(case.premises.pv, case.described_load).text, *tariff_notes(case)]
+    notes += [notice.line for notice in notices if notice]
+    if case.options.battery_kwh:
+        notes.append(capacity_words(case, study.prices))
     if case.limit != NO_LIMIT:
-        notes.append("A limit raises SCR only because it throws PV energy away.")
-    result = {**_energy(case, flows), **_money(case, study, flows), "synthetic": record.synthetic, "notes": notes}
-    if args.json:
-        print_json(result)
-    else:
-        _print(result, study.prices.currency)
+        notes.append("A limit raises SCR only because it curtails PV energy.")
+    return notes
 
 
-def _series(args: argparse.Namespace) -> dict[Side, Record]:
+def _series(args: argparse.Namespace) -> tuple[dict[Side, Record], list[str]]:
+    """Return the series of prices, and the currencies that their files state."""
     found = {}
+    currencies = []
     for side in SIDES:
         paths, prefix = getattr(args, f"{side}_prices"), f"{side}-prices-"
         for name in ("price", "periods") if paths else ("factor", "surcharge"):
@@ -139,14 +162,10 @@ def _series(args: argparse.Namespace) -> dict[Side, Record]:
             setattr(args, f"{side}_prices_quantity", "price")
             chosen = getattr(args, f"{side}_prices_column")
             dataset = read_dataset(args, paths, prefix, all_columns=chosen is None, role="any")
-            found[side] = period_of(args, price_record(dataset, None, side, f"use.{side}_prices"), prefix)
-    return found
-
-
-def _means(args: argparse.Namespace, record: Record) -> Record:
-    if args.means_s is not None and not 0 < args.means_s <= 21_600:
-        raise InputError(f"--means-s must be above 0 and at most 21,600 s, not {args.means_s:g}.")
-    return record if args.means_s is None else block_means(record, args.means_s)
+            prices = price_record(dataset, None, side, f"use.{side}_prices")
+            found[side] = period_of(args, prices, prefix)
+            currencies.append(currency_of(dataset, prices))
+    return found, list(dict.fromkeys(filter(None, currencies)))
 
 
 def _energy(case: Case, flows: Flows) -> dict[str, Any]:
@@ -197,10 +216,10 @@ def _print(result: dict[str, Any], currency: str) -> None:
         "yearly_bill_without_pv": "Yearly bill without PV",
         "yearly_limit_cost": "Yearly cost of the ramp limit",
         "yearly_export_limit_cost": "Yearly cost of the export limit",
-        "npv": "Net present value",
     }
     shown = {key: label for key, label in amounts.items() if result[key] or "limit" not in key}
-    rows += [[label, formats.money(result[key], currency)] for key, label in shown.items()]
+    rows += [[label, formats.bill(result[key], currency)] for key, label in shown.items()]
+    rows += [["Net present value", formats.money(result["npv"], currency)]]
     payback, best, pair = result["payback_years"], result["best_size"], result["best_pair"]
     rows += [["Internal rate of return", formats.percent(result["irr_pct"])]]
     rows += [["Payback", f"{formats.number(payback)} years" if np.isfinite(payback) else "never"]]
@@ -212,4 +231,3 @@ def _print(result: dict[str, Any], currency: str) -> None:
     rows += [[f"PV size that pays best{with_battery}", size], ["Best PV and battery together", both or "none pays"]]
     days = formats.plural(max(round(result["days"]), 1), "day")
     print_table([f"{formats.power(result['size_kw'])} of PV", f"over {days}"], rows)
-    print("", *result["notes"], sep="\n")

@@ -3,7 +3,8 @@
 from dashboard.shared.page import Inputs, Page, Tab, data_inputs, plant_inputs
 from dashboard.shared.view import Link
 from dashboard.studies.self_use.views import answer, battery, cover, day, flows, limits, matching, money, shared, tariff
-from dashboard.studies.self_use.views.missing_load import answer_or_offer, tab_or_hint
+from dashboard.studies.self_use.views.building import builder
+from dashboard.studies.self_use.views.missing_load import load_request
 from engine.study.presets import PRESETS
 
 _PRICE = ("price", "periods", "prices", "prices_column", "factor", "surcharge")
@@ -11,7 +12,14 @@ _TARIFF = [f"use.{side}_{name}" for side in ("import", "export") for name in _PR
 _CHARGES = ["use.standing_charge", "use.demand_charge", "use.price_rise_pct", "prices.currency"]
 _PV_COSTS = ["prices.pv_per_kw", "use.pv_fixed", "use.inverter_per_kw", "use.inverter_years"]
 _COSTS = ["upkeep_pct", "degradation_pct", "discount_pct", "life_years"]
-_BATTERY = ["use.dispatch", "use.grid_charging", "use.battery_kw", "use.round_trip_pct", "use.battery_years"]
+_BATTERY = [
+    "use.dispatch",
+    "use.grid_charging",
+    "use.battery_kw",
+    "use.usable_pct",
+    "use.round_trip_pct",
+    "use.battery_years",
+]
 _BATTERY_PRICES = ["prices.battery_per_kwh", "prices.battery_per_kw", "prices.battery_install"]
 # An inverter keeps to the tightest rate for rises, so windows, falls and scoring make no difference here.
 _RULE = ["rule.unit", "rule.direction", "rule.also_limits"]
@@ -32,8 +40,8 @@ PAGE = Page(
                 "use.profile",
                 "use.yearly_kwh",
                 "use.battery_kwh",
-                "rule.limit",
                 "use.limited",
+                "rule.limit",
             ],
         ),
         Inputs("Ramp limit", [*_RULE, "use.limiter", "use.other_limits"]),
@@ -45,21 +53,21 @@ PAGE = Page(
         data_inputs(),
         plant_inputs(),
     ],
-    answer=answer_or_offer(answer.build),
+    answer=builder(answer.build, load_request),
     tabs=[
-        Tab("flows", "Energy flows", tab_or_hint(flows.build)),
-        Tab("day", "One day", tab_or_hint(day.build), controls=["use.day"]),
-        Tab("tariff", "Tariff", tab_or_hint(tariff.build)),
-        Tab("money", "Money", tab_or_hint(money.build)),
-        Tab("battery", "Home battery", tab_or_hint(battery.build)),
-        Tab("limits", "Ramp limits", tab_or_hint(limits.whole_record)),
+        Tab("flows", "Energy flows", builder(flows.build)),
+        Tab("day", "One day", builder(day.build), controls=["use.day"], picked_by="use.day"),
+        Tab("tariff", "Tariff", builder(tariff.build)),
+        Tab("money", "Money", builder(money.build)),
+        Tab("battery", "Home battery", builder(battery.build)),
+        Tab("limits", "Ramp limits", builder(limits.whole_record)),
         Tab(
             "two-days",
             "Calm and variable day",
-            tab_or_hint(limits.two_days),
+            builder(limits.two_days),
             controls=["use.calm_day", "use.variable_day"],
         ),
-        Tab("matching", "Load and accuracy", tab_or_hint(matching.build)),
+        Tab("matching", "Load and accuracy", builder(matching.build), always_exported=True),
     ],
     presets=[
         *(Link(label=PRESETS[name].label, changes=PRESETS[name].changes()) for name in ("home", "commercial")),
@@ -70,7 +78,7 @@ PAGE = Page(
         Link(label="With a 10 kWh battery", changes={"use.battery_kwh": "10"}),
     ],
     as_taken=shared.as_taken,
-    cover=cover.first_page,
+    cover=builder(cover.first_page, cover.without_load),
     zooms={"day": day.zoom},
     downloads={"day": day.download, "two-days": limits.download},
 )

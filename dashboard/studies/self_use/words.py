@@ -7,11 +7,10 @@ import numpy as np
 
 from dashboard.shared import formats
 from dashboard.shared.coarse import coarse_notice
-from dashboard.shared.view import RATING, Link, Notice
+from dashboard.shared.view import Link, Notice
 from engine.money.clock import SLOT_NS
-from engine.money.prices import Prices
+from engine.money.prices import Prices, same_currency
 from engine.money.tariff import Placed
-from engine.plant.power import fits_rating
 from engine.ramps.rule import RampRule
 from engine.reading.notes import listed
 from engine.self_use.case import Case
@@ -41,7 +40,8 @@ NET_IMPORT = "A meter's net import is not the load where PV is already installed
 
 def cautions(case: Case, may_generate: bool = True) -> list[Notice]:
     """Return the warnings that apply, the gravest first."""
-    found = [_net_meter(case), _part_days(case), _coarse_pv(case, may_generate), _few_days(case), _load_detail(case)]
+    found = [_foreign_zone(case), _net_meter(case), _part_days(case), _few_days(case)]
+    found += [_coarse_pv(case, may_generate), _load_detail(case)]
     return [notice for notice in found if notice]
 
 
@@ -53,19 +53,29 @@ def night_caution(pv: Record) -> Notice | None:
     return Notice(title="The PV data looks like consumption", text=text, level="warning")
 
 
-def rating_caution(case: Case) -> Notice | None:
-    """Return a warning if measured power does not fit the rated power, on which sizes, limits and prices rest."""
-    peak_kw, rated_kw = case.coverage.peak_kw, case.premises.rated_kw
-    if fits_rating(peak_kw, rated_kw):
+def size_caution(case: Case) -> Notice | None:
+    """Return a warning if the chosen PV size is above the largest that was said to fit."""
+    largest_kw = case.options.largest_kw
+    if largest_kw is None or case.pv_kw <= largest_kw:
         return None
-    return Notice(
-        title="Check the rated power",
-        topic=RATING,
-        text=f"The PV data peaks at {formats.power(peak_kw)}, but the plant is rated at {formats.power(rated_kw)}. "
-        "PV sizes, the ramp limit and the PV's cost all refer to the rating.",
-        level="warning",
-        links=[Link(label=f"Rate it at {formats.power(peak_kw)}", changes={"plant.rated_kw": f"{peak_kw:.3g}"})],
+    text = (
+        f"{formats.power(case.pv_kw)} of PV is above Largest PV size, {formats.power(largest_kw)}. "
+        "Sizes are compared up to yours."
     )
+    link = Link(label="Search without a largest size", changes={"use.largest_kw": None})
+    return Notice(title="Does it fit?", text=text, level="warning", links=[link])
+
+
+def currency_caution(shown: str, stated: list[str]) -> Notice | None:
+    """Return a warning if a price file states another currency than the amounts are shown in."""
+    others = [each for each in stated if not same_currency(each, shown)]
+    if not others:
+        return None
+    text = f"The price files are in {listed(stated)} and the amounts in {shown}. Nothing is converted."
+    links = []
+    if len(stated) == 1:
+        links.append(Link(label=f"Label all money {others[0]}", changes={"prices.currency": others[0]}))
+    return Notice(title="Two currencies", text=text, level="warning", links=links)
 
 
 def days_words(case: Case) -> str:
@@ -79,8 +89,8 @@ def rule_note(case: Case, rule: RampRule) -> Notice | None:
         return None
     if case.limit == NO_LIMIT:
         return Notice(
-            text="The rule limits falls only. An inverter can trim rises and nothing else, so the rule throws no PV "
-            "away here. Holding falls takes a battery of its own.",
+            text="The rule limits falls only. An inverter can trim rises and nothing else, so the rule curtails no "
+            "PV here. Holding falls takes a battery of its own.",
             links=[Link(label="Size that battery", path="/sizing")],
         )
     if rule.unit == "pct" and math.isclose(case.limit.pct_min, rule.limit):
@@ -96,7 +106,7 @@ def connection_cautions(case: Case, flows: Flows) -> list[Notice]:
     found = []
     if case.systems().is_ideal:
         text = (
-            "The ideal dispatch knows all future load and sunshine, so no real battery saves this much. "
+            "The ideal dispatch knows all future load and PV, so no real battery saves this much. "
             "Sizes are compared, and recommended, for a battery that follows the prices."
         )
         link = Link(label="Follow the prices", changes={"use.dispatch": "prices"})
@@ -107,15 +117,15 @@ def connection_cautions(case: Case, flows: Flows) -> list[Notice]:
             f"{formats.power(case.terms.import_kw)}. It is billed here as if the connection carried it."
         )
         found.append(Notice(title="The import limit is passed", text=text, level="warning"))
-    if thrown_kwh := flows.capped_kwh + flows.stopped_kwh:
+    if curtailed_kwh := flows.capped_kwh + flows.stopped_kwh:
         causes = ["the export limit"] * bool(flows.capped_kwh) + ["negative prices"] * bool(flows.stopped_kwh)
         text = (
-            f"{formats.energy(thrown_kwh)} a year is thrown away because of {listed(causes)}. "
+            f"{formats.energy(curtailed_kwh)} a year is curtailed because of {listed(causes)}. "
             f"That raises SCR: of all the available PV energy, "
             f"{formats.percent(share_pct(flows.used_kwh, flows.available_kwh))} is used on site."
         )
         found.append(Notice(text=text))
-    return [*found, *filter(None, [_foreign_zone(case), *map(_price_gaps, case.placed_prices), _tariff_clock(case)])]
+    return [*found, *filter(None, [*map(_price_gaps, case.placed_prices), _tariff_clock(case)])]
 
 
 def _foreign_zone(case: Case) -> Notice | None:
@@ -195,7 +205,7 @@ def cost_caution(prices: Prices, options: SelfUseOptions, of_batteries: bool = T
     costs = {
         "pv_per_kw": f"{paper.currency}{formats.count(paper.pv_per_kw)} a kW of PV",
         "battery_per_kwh": f"{paper.currency}{formats.count(paper.battery_per_kwh)} a kWh of battery",
-        "upkeep_pct": f"{formats.short(paper.upkeep_pct)} % a year for upkeep",
+        "upkeep_pct": f"{formats.short(paper.upkeep_pct)} % a year for O&M",
     }
     costs = {name: words for name, words in costs.items() if of_batteries or "battery" not in name}
     kept = [words for name, words in costs.items() if getattr(prices, name) == getattr(paper, name)]

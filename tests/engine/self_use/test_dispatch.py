@@ -84,6 +84,17 @@ def test_the_ideal_is_the_lowest_bill_of_all_schedules(seed, capacity, most, exp
     assert totals(case).bill == pytest.approx(expected, abs=1e-6)
 
 
+@given(SEEDS, st.integers(1, 6), st.integers(1, 3))
+def test_no_schedule_beats_the_ideal_where_import_is_cheaper_than_export(seed, capacity, most):
+    rng = np.random.default_rng(seed)
+    pv, load = rng.integers(0, 6, 48) * (rng.random(48) < 0.5), rng.integers(0, 4, 48)
+    pv[0], load[1] = 3, 2
+    buy, sell = rng.choice([-0.2, 0.03, 0.5], 48), rng.choice([0.0, 0.08], 48)
+    battery = {"battery_kwh": capacity, "battery_kw": most, "round_trip_pct": 100}
+    case = site(pv, load, 3600, buy, sell, dispatch="ideal", **battery)
+    assert totals(case).bill <= naive.lowest_bill(pv, load, buy, sell, capacity, most, 9, 9) + 1e-6
+
+
 @given(SEEDS, TERMS)
 def test_the_ideal_is_never_dearer_than_another_dispatch(seed, terms):
     *others, bound = (totals(site(*weather(seed), dispatch=name, **terms)).bill for name in DISPATCHES)

@@ -112,6 +112,6 @@ def size_map(
     return figures.figure(
         [contour, *marks],
         figures.axis(f"PV size ({across.unit})", range=[x[0], x[-1]]),
-        figures.axis(f"Home battery ({up.unit})", range=[0, y[-1]]),
+        figures.axis(f"Usable battery ({up.unit})", range=[0, y[-1]]),
         showlegend=True,
     )

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from dashboard.shared import formats
-from dashboard.shared.view import Chart, KeyNumber, KeyNumbers, Row, Sentence, View
+from dashboard.shared.rating import rating_notice
+from dashboard.shared.site_notice import site_notice
+from dashboard.shared.view import Block, Chart, KeyNumber, KeyNumbers, Link, Notice, Row, Sentence, Text, View
 from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_name
 from dashboard.studies.self_use.views import shared
-from dashboard.studies.self_use.views.doubts import borrows_sun, doubts, load_as_pv
-from dashboard.studies.self_use.words import cautions, connection_cautions, days_words, rule_note
+from dashboard.studies.self_use.views.checks import all_notices, borrows_sun, load_as_pv
+from dashboard.studies.self_use.words import days_words
 from engine.self_use.case import Case
 from engine.self_use.comparisons import limit_costs
 from engine.self_use.coverage import ALL_SEASONS_DAYS
@@ -19,41 +21,53 @@ from engine.sky.example import EXAMPLE_PLACE
 from engine.study.data_choice import EXAMPLE
 from engine.study.inputs import generates_seconds
 from engine.study.model import Study
+from engine.study.self_use import self_use_case
+
+_MOST_NOTICES = 2
 
 
-def build(study: Study) -> View:
+def build(study: Study, case: Case) -> View:
     """Return the answer for the chosen system."""
-    study = shared.as_measured(study)
-    case, prices = shared.study_case(study), study.prices
+    prices = study.prices
     lines, best = shared.size_curves(case, prices), best_pair(case, prices)
     chosen, free = (shared.chosen_curve(case, prices, limit) for limit in (case.limit, NO_LIMIT))
-    notices = [
-        *doubts(study, case),
-        *cautions(case, not shared.has_two_meters(study)),
-        *connection_cautions(case, chosen.yearly.at(0)),
-    ]
+    notices = all_notices(study, case)
+    # Every page is given these two, and they count as well.
+    room = _MOST_NOTICES - bool(rating_notice(study)) - bool(site_notice(study))
+    shown = notices[:room]
+    others = notices[room:]
     return shared.view_of(
         case,
         _sentence(study, case, chosen, best),
-        KeyNumbers(items=[*_numbers(chosen, free, study), *_limit_cost(study, case, chosen)]),
-        *(notice for notice in notices if notice.level != "info"),
+        KeyNumbers(items=[*_numbers(study, case, chosen, free), *_limit_cost(study, case, chosen)]),
+        *(notice for notice in shown if notice.level != "info"),
         Row(blocks=[*_charts(case, lines)]),
-        shared.pair_offer(case, best, prices.currency),
-        *(notice for notice in notices if notice.level == "info"),
-        rule_note(case, study.rule),
-        shared.averaging_note(case, case.systems(lines[0].pv_kw)),
+        *shared.pair_offer(case, best, prices.currency),
+        *(notice for notice in shown if notice.level == "info"),
+        *_others(others),
     )
+
+
+def _others(notices: list[Notice]) -> list[Block]:
+    """Return the way to the notices that have no room here, naming those that warn."""
+    blocks: list[Block] = []
+    if warnings := [notice.lead for notice in notices if notice.level != "info"]:
+        blocks.append(Text(title="Also mind", text=" ".join(warnings)))
+    if notices:
+        label = f"{formats.plural(len(notices), 'more note')} on these figures"
+        blocks.append(Row(blocks=[Link(label=label, changes={"tab": "matching"})]))
+    return blocks
 
 
 def _sentence(study: Study, case: Case, chosen: Curve, best: Pair) -> Sentence:
     flows, currency = chosen.yearly.at(0), study.prices.currency
     scr, ssr = formats.percent(flows.scr_pct), formats.percent(flows.ssr_pct)
     saving = float(chosen.money.saving[0])
-    amount = formats.money(abs(saving), currency)
-    pair = shared.pair_words(best.pv_kw, best.battery_kwh, case.options.largest_kw)
+    amount = formats.bill(abs(saving), currency)
+    pair = shared.pair_words(best.pv_kw, best.battery_kwh, shared.fitting_kw(case))
     if best.npv <= 0:
         advice = "At these prices no PV size pays"
-    elif shared.fills_site(case, best.pv_kw):
+    elif shared.fills_site(case, best.pv_kw) and not shared.exceeds_site(case):
         advice = f"The largest PV size allowed here pays best: {pair}"
     elif best.at_edge:
         advice = f"Of the sizes tried, {pair} pays best"
@@ -71,7 +85,7 @@ def _sentence(study: Study, case: Case, chosen: Curve, best: Pair) -> Sentence:
     )
 
 
-def _numbers(chosen: Curve, free: Curve, study: Study) -> list[KeyNumber]:
+def _numbers(study: Study, case: Case, chosen: Curve, free: Curve) -> list[KeyNumber]:
     flows, bare, money, currency = chosen.yearly.at(0), free.yearly.at(0), chosen.money, study.prices.currency
     payback = float(money.payback_years[0])
     paid = f"paid back in {formats.number(payback)} years"
@@ -81,9 +95,9 @@ def _numbers(chosen: Curve, free: Curve, study: Study) -> list[KeyNumber]:
         if np.isfinite(money.irr_pct[0])
         else ""
     )
-    limited = chosen.limit != NO_LIMIT
+    limited = shared.shows_limit(case)
     raised = formats.percent(flows.scr_pct) != formats.percent(bare.scr_pct) and flows.scr_pct > bare.scr_pct
-    why = ": a limit raises it only by throwing PV energy away" if raised else ""
+    why = ": a limit raises it only by curtailing PV" if raised else ""
     return [
         KeyNumber(
             label="Self-consumption rate (SCR)",
@@ -99,8 +113,8 @@ def _numbers(chosen: Curve, free: Curve, study: Study) -> list[KeyNumber]:
         ),
         KeyNumber(
             label="Yearly bill",
-            value=formats.money(money.bill[0], currency),
-            note=f"{formats.money(money.bill_before[0], currency)} without PV",
+            value=formats.bill(money.bill[0], currency),
+            note=f"{formats.bill(money.bill_before[0], currency)} without PV",
         ),
         KeyNumber(
             label="Net present value",
@@ -116,19 +130,17 @@ def _limit_cost(study: Study, case: Case, chosen: Curve) -> list[KeyNumber]:
     if not capped and (not ramped or shared.hides_ramps(case)):
         return [KeyNumber(label=label, value="Not known", note="the data is too coarse to show ramps")] * ramped
     costs = limit_costs(case)
-    cost, note = costs.ramp, f"{formats.energy(flows.trimmed_kwh)} thrown away"
+    cost, note = costs.ramp, f"{formats.energy(flows.trimmed_kwh)} curtailed"
     if capped and ramped and not shared.hides_ramps(case):
         label, cost = "Cost of both limits", costs.both
-        note = (
-            f"{formats.energy(flows.capped_kwh)} thrown away for export, {formats.energy(flows.trimmed_kwh)} for ramps"
-        )
+        note = f"{formats.energy(flows.capped_kwh)} curtailed for export, {formats.energy(flows.trimmed_kwh)} for ramps"
     elif capped:
-        label, cost, note = "Cost of the export limit", costs.export, f"{formats.energy(flows.capped_kwh)} thrown away"
+        label, cost, note = "Cost of the export limit", costs.export, f"{formats.energy(flows.capped_kwh)} curtailed"
     elif study.data.dataset != EXAMPLE and generates_seconds(study):
-        cases = [shared.study_case(study.replace({"data.variability": level})) for level in ("medium", "extreme")]
+        cases = [self_use_case(study.replace({"data.variability": level})) for level in ("medium", "extreme")]
         ends = [formats.money(limit_costs(each).ramp, currency) for each in cases]
         note += f"; {' to '.join(ends)} from medium to extreme variability"
-    return [KeyNumber(label=label, value=f"{formats.money(cost, currency)} a year", note=note)]
+    return [KeyNumber(label=label, value=formats.per(formats.money(cost, currency), " a year"), note=note)]
 
 
 def _charts(case: Case, lines: list[Curve]) -> list[Chart]:

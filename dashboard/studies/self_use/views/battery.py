@@ -9,15 +9,14 @@ from engine.money.prices import Prices
 from engine.parameters import as_text
 from engine.self_use.case import Case
 from engine.self_use.sizes import Curve, best_pair, few_batteries, size_map
-from engine.self_use.sweep import needs_no_order
 from engine.study.model import Study
 
 _METHOD = "the-home-battery"
 
 
-def build(study: Study) -> View:
+def build(study: Study, case: Case) -> View:
     """Return the two maps, after what the chosen battery does and what a few others would."""
-    case, currency = shared.study_case(study), study.prices.currency
+    currency = study.prices.currency
     found, chosen = size_map(case, study.prices), (case.pv_kw, case.options.battery_kwh)
     own, best = shared.chosen_curve(case, study.prices, case.limit), best_pair(case, study.prices)
     marked = (best.pv_kw, best.battery_kwh) if best.npv > 0 else None
@@ -42,31 +41,38 @@ def build(study: Study) -> View:
         _chosen_battery(case, study.prices, own) if case.options.battery_kwh else None,
         _some_batteries(case, study.prices),
         Row(blocks=[ssr, npv]),
-        shared.pair_offer(case, best, currency) or Text(text="At these prices no system on the map pays."),
-        # Otherwise the page's answer has said it.
-        shared.averaging_note(case, case.systems(found.pv_kw, 1)) if needs_no_order(case.systems()) else None,
+        *(shared.pair_offer(case, best, currency) or [Text(text="At these prices no system on the map pays.")]),
     )
 
 
 def _some_batteries(case: Case, prices: Prices) -> Table:
     batteries, yearly, money = few_batteries(case, prices)
     currency = prices.currency
-    columns = {
+    bills = {
         f"Cost with the PV ({currency})": money.investment,
         f"Yearly bill ({currency})": money.bill,
+    }
+    others = {
         "SSR (%)": yearly.ssr_pct,
         "Payback (years)": money.payback_years,
         f"Net present value ({currency})": money.npv,
     }
+    columns = bills | others
     names = [f"{shared.kw_words(kwh)}h" if kwh else "No battery" for kwh in batteries]
     rows: list[list[Cell]] = [[name, *shared.cells(row)] for name, *row in zip(names, *columns.values(), strict=True)]
     return Table(
         id="batteries",
         title=f"Some batteries for {shared.kw_words(case.pv_kw)} of PV",
-        columns=[TableColumn(label=label) for label in ("Battery", *columns)],
+        columns=[
+            TableColumn(label="Battery"),
+            *(TableColumn(label=label, format=shared.IN_FULL) for label in bills),
+            *(TableColumn(label=label) for label in others),
+        ],
         rows=rows,
-        note="Payback is that of PV and battery together; a dash means never, within the project's life."
-        + " Batteries follow the prices here." * (case.options.dispatch == "ideal"),
+        note=f"{shared.capacity_words(case, prices)} "
+        "Payback is that of PV and battery together; a dash means never, within the project's life."
+        + " Batteries follow the prices here."
+        * (case.options.dispatch == "ideal"),
         highlight=batteries.tolist().index(case.options.battery_kwh),
         click="use.battery_kwh",
         keys=[as_text(float(kwh)) for kwh in batteries],

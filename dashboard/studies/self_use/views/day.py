@@ -1,5 +1,6 @@
 """One day of the chosen system, sample by sample."""
 
+import dataclasses
 import datetime as dt
 from collections.abc import Iterator
 
@@ -10,8 +11,10 @@ from dashboard.shared import formats
 from dashboard.shared.view import Block, Chart, Figure, KeyNumber, KeyNumbers, Link, Row, View
 from dashboard.studies.self_use.figures import flows as figures
 from dashboard.studies.self_use.views import shared
+from dashboard.studies.self_use.views.building import working_on
 from engine.self_use.case import Case
 from engine.self_use.days import day_trace, pick_days
+from engine.self_use.flows import Flows
 from engine.self_use.trace import Trace
 from engine.study.model import Study
 from engine.units import Floats
@@ -19,15 +22,14 @@ from engine.units import Floats
 _POWERS = ("available", "load", "direct", "export", "import", "curtailed")
 
 
-def build(study: Study) -> View:
+def build(study: Study, case: Case) -> View:
     """Return the day's totals and its chart."""
-    case, date, trace = _chosen(study)
+    date, trace = _chosen(study, case)
     total = trace.flows.map(np.nansum)
-    stored = f", {formats.energy(total.battery_kwh)} from the battery" if case.options.battery_kwh else ""
     curtailed = f"{formats.energy(total.curtailed_kwh)} curtailed" * bool(shared.may_curtail(case, total.curtailed_kwh))
     numbers = {
         "Available PV": (formats.energy(total.available_kwh), curtailed),
-        "Load": (formats.energy(total.load_kwh), f"{formats.energy(total.import_kwh)} imported{stored}"),
+        "Load": (formats.energy(total.load_kwh), _load_note(case, total)),
         "Direct use": (formats.energy(total.direct_kwh), f"{formats.energy(total.export_kwh)} exported"),
         "SCR": (formats.percent(total.scr_pct), "of this day's PV energy"),
         "SSR": (formats.percent(total.ssr_pct), "of this day's load"),
@@ -49,7 +51,8 @@ def build(study: Study) -> View:
 
 def zoom(study: Study, start: str | None, end: str | None) -> Figure:
     """Return the day's figure between two clock times."""
-    case, _, trace = _chosen(study)
+    with working_on(study) as (study, case):
+        _, trace = _chosen(study, case)
     if start is None or end is None:
         return _figure(study, case, trace, slice(None))
     clock = trace.times.tz_localize(None)
@@ -59,7 +62,8 @@ def zoom(study: Study, start: str | None, end: str | None) -> Figure:
 
 def download(study: Study) -> Iterator[pd.DataFrame]:
     """Yield every sample of the day."""
-    case, _, trace = _chosen(study)
+    with working_on(study) as (study, case):
+        _, trace = _chosen(study, case)
     flows, step_h = trace.flows, trace.step_h
     columns = {f"{name}_kw": getattr(flows, f"{name}_kwh") / step_h for name in _POWERS}
     if case.options.battery_kwh:
@@ -70,10 +74,23 @@ def download(study: Study) -> Iterator[pd.DataFrame]:
     yield pd.DataFrame({"time": trace.times, **columns})
 
 
-def _chosen(study: Study) -> tuple[Case, dt.date, Trace]:
-    case = shared.study_case(study)
+def _chosen(study: Study, case: Case) -> tuple[dt.date, Trace]:
     date = study.use.day or pick_days(case, shared.study_darr(study)).variable
-    return case, date, day_trace(case, date)
+    trace = day_trace(case, date)
+    if _prices(case, trace):
+        # Drawn on the weather's standard time, a period from 17:00 would start at 16:00 in summer.
+        trace = dataclasses.replace(trace, times=case.clock.shown(trace.times))
+    return date, trace
+
+
+def _load_note(case: Case, total: Flows) -> str:
+    parts = [f"{formats.energy(total.direct_kwh)} from PV"]
+    if case.options.battery_kwh:
+        parts.append(f"{formats.energy(total.battery_kwh)} from the battery")
+    parts.append(f"{formats.energy(max(total.import_kwh - total.grid_kwh, 0))} from the grid")
+    if total.grid_kwh > 0:
+        return f"{', '.join(parts)}; the battery imports another {formats.energy(total.grid_kwh)}"
+    return ", ".join(parts)
 
 
 def _prices(case: Case, trace: Trace) -> dict[str, Floats]:

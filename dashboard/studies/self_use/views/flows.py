@@ -27,9 +27,8 @@ _ENERGIES = {
 }
 
 
-def build(study: Study) -> View:
+def build(study: Study, case: Case) -> View:
     """Return the Sankey diagram, and the months as a chart and a table."""
-    case = shared.study_case(study)
     days = days_words(case)
     months = by_month(case.premises, case.limit, case.systems())
     total = months.map(np.sum)
@@ -52,11 +51,11 @@ def build(study: Study) -> View:
         figure=figures.months(names, months),
     )
     table = _table(case, [*names, "Total"], joined([months, total]))
-    return shared.view_of(case, Row(blocks=[sankey, bars]), _thrown_away(case, total, study.prices.currency), table)
+    return shared.view_of(case, Row(blocks=[sankey, bars]), _curtailment(case, total, study.prices.currency), table)
 
 
-def _thrown_away(case: Case, total: Flows, currency: str) -> Table | None:
-    """Return what each limit throws away and costs, where the ramp limit is not the only one."""
+def _curtailment(case: Case, total: Flows, currency: str) -> Table | None:
+    """Return what each limit curtails and costs, where the ramp limit is not the only one."""
     if not (case.terms.caps_export or total.stopped_kwh):
         return None
     costs, per_year = limit_costs(case), case.coverage.per_year
@@ -73,10 +72,10 @@ def _thrown_away(case: Case, total: Flows, currency: str) -> Table | None:
     ]
     if case.limit != NO_LIMIT and shared.hides_ramps(case):
         rows[0][1:] = ["not known"] * 3
-    labels = ["Cause", f"Thrown away ({scale.unit}/year)", "Of available PV (%)", f"Cost ({currency}/year)"]
+    labels = ["Cause", f"Curtailed ({scale.unit}/year)", "Of available PV (%)", f"Cost ({currency}/year)"]
     return Table(
         id="curtailment",
-        title="What is thrown away, and why",
+        title="What is curtailed, and why",
         columns=[TableColumn(label=label) for label in labels],
         rows=rows,
         note="A limit costs what the bill would fall by if it alone were lifted. The two may overlap.",

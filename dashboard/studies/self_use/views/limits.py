@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from dashboard.shared import formats
+from dashboard.shared.coarse import coarse_notice
 from dashboard.shared.view import Block, Cell, Chart, Notice, Row, Table, TableColumn, Text, View
 from dashboard.studies.self_use.figures import flows as self_use_flows
 from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_name
 from dashboard.studies.self_use.views import shared
+from dashboard.studies.self_use.views.building import working_on
 from engine.self_use.case import Case
 from engine.self_use.days import checked_day, pick_days
 from engine.self_use.flows import Flows, share_pct
@@ -20,20 +22,24 @@ from engine.self_use.sizes import curve_sizes
 from engine.self_use.sweep import sweep
 from engine.self_use.trace import Trace, traces
 from engine.study.model import Study
+from engine.study.self_use import has_two_meters
+from engine.units import SECONDS_PER_MINUTE
 
 _CHANGES = {"pv_kwh": "PV energy", "direct_kwh": "Direct use", "scr_pct": "SCR", "ssr_pct": "SSR"}
 _READINGS = {
-    "pv_kwh": "What the limiter throws away.",
+    "pv_kwh": "What the limiter curtails.",
     "direct_kwh": "Small systems lose most, since all their power had a use.",
-    "scr_pct": "A limit raises SCR only because it throws PV energy away.",
+    "scr_pct": "A limit raises SCR only because it curtails PV energy.",
     "ssr_pct": "What the site loses in independence from the grid.",
 }
 _METHOD = "the-two-limiters"
 
 
-def whole_record(study: Study) -> View:
+def whole_record(study: Study, case: Case) -> View:
     """Return the changes against PV size, and both limiters at the chosen size."""
-    case = shared.study_case(study).attainable
+    if shared.hides_ramps(case):
+        return _too_coarse(study, case)
+    case = case.attainable
     if len(case.limits) == 1:
         return shared.view_of(case, Notice(text="There is no limit to compare. Enter some under Ramp limit."))
     sizes = curve_sizes(case)
@@ -50,6 +56,15 @@ def whole_record(study: Study) -> View:
         for name, label in _CHANGES.items()
     ]
     return shared.view_of(case, Row(blocks=charts[:2]), Row(blocks=charts[2:]), _both_limiters(case))
+
+
+def _too_coarse(study: Study, case: Case) -> View:
+    pv = case.premises.pv
+    consequence = "What a ramp limit curtails cannot be told from it."
+    if has_two_meters(study):
+        text = f"The PV data has a value every {formats.duration(pv.step_s)}. {consequence}"
+        return shared.view_of(case, Notice(title="The data is too coarse", text=text, level="warning"))
+    return shared.view_of(case, coarse_notice(pv, SECONDS_PER_MINUTE, consequence))
 
 
 def _change(limits: Sequence[Limit], swept: Sequence[Flows], name: str, title: str) -> Panel:
@@ -81,9 +96,10 @@ def _both_limiters(case: Case) -> Table:
     )
 
 
-def two_days(study: Study) -> View:
+def two_days(study: Study, case: Case) -> View:
     """Return the paper's comparison of a calm and a variable day, on shared scales and without a battery."""
-    case = shared.study_case(study)
+    if shared.hides_ramps(case):
+        return _too_coarse(study, case)
     sizes, darr, days = curve_sizes(case), shared.study_darr(study), _days(study, case)
     swept = [sweep(case.premises.on(date), case.limits, case.systems(sizes, 0)) for date in days.values()]
     rates = [[_rate(case.limits, each, name) for name in ("scr", "ssr")] for each in swept]
@@ -92,7 +108,7 @@ def two_days(study: Study) -> View:
     )
     rows = [Row(blocks=_outlines(case, days, darr))]
     for name, title, reading, panels, height in (
-        ("rates", "SCR and SSR", "A limit raises SCR only because it throws PV energy away.", rates, 380),
+        ("rates", "SCR and SSR", "A limit raises SCR only because it curtails PV energy.", rates, 380),
         ("changes", "changes", "Each change is a share of the value with no limit.", changes, 560),
     ):
         figures = [against_size(sizes, case, each) for each in panels]
@@ -109,7 +125,7 @@ def two_days(study: Study) -> View:
         ]
         rows.append(Row(blocks=charts))
     intro = Text(
-        text="The daily aggregate ramp rate (DARR) adds up a day's one-minute changes in sunshine. "
+        text="The daily aggregate ramp rate (DARR) adds up a day's one-minute changes in irradiance. "
         "Unless you choose, the calm day is the sunny one with the lowest, and the variable day has the highest. "
         f"The {study.use.limiter} limiter is used, and no battery."
     )
@@ -118,10 +134,11 @@ def two_days(study: Study) -> View:
 
 def download(study: Study) -> Iterator[pd.DataFrame]:
     """Yield every sample of PV and load on the two days."""
-    case = shared.study_case(study)
-    for kind, date in _days(study, case).items():
-        trace, step_h = _unlimited(case, date), case.premises.step_h
-        powers = {"available_kw": trace.flows.available_kwh / step_h, "load_kw": trace.flows.load_kwh / step_h}
+    with working_on(study) as (study, case):
+        found = {kind: _unlimited(case, date) for kind, date in _days(study, case).items()}
+    for kind, trace in found.items():
+        flows, step_h = trace.flows, trace.step_h
+        powers = {"available_kw": flows.available_kwh / step_h, "load_kw": flows.load_kwh / step_h}
         yield pd.DataFrame({"time": trace.times, "day": kind, **powers})
 
 

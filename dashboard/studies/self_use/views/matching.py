@@ -6,11 +6,13 @@ from dashboard.shared import formats
 from dashboard.shared.view import Cell, Chart, Table, TableColumn, Text, View
 from dashboard.studies.self_use.figures import flows as self_use_flows
 from dashboard.studies.self_use.views import shared
+from dashboard.studies.self_use.views.checks import all_notices
 from dashboard.studies.self_use.words import NET_IMPORT
 from engine.self_use.case import Case
 from engine.self_use.coverage import mean_day
 from engine.self_use.flows import Systems, share_pct
 from engine.self_use.premises import NO_LIMIT
+from engine.self_use.sizes import curve_sizes
 from engine.self_use.sweep import sweep
 from engine.series.resample import block_means
 from engine.study.model import Study
@@ -19,9 +21,8 @@ from engine.units import SECONDS_PER_HOUR
 _MEANS_S = (60, 900, 3600)
 
 
-def build(study: Study) -> View:
-    """Return the matching in words, the mean day that shows it, and the rates at coarser steps."""
-    case = shared.study_case(study)
+def build(study: Study, case: Case) -> View:
+    """Return every notice, the matching in words, the mean day that shows it, and the rates at coarser steps."""
     premises = case.premises
     step = formats.duration(premises.step_h * SECONDS_PER_HOUR)
     hours = premises.samples * premises.step_h
@@ -40,7 +41,8 @@ def build(study: Study) -> View:
         figure=self_use_flows.mean_day(clock_h, pv_kw * case.pv_kw / premises.rated_kw, load_kw * case.load_scale),
         height=300,
     )
-    return shared.view_of(case, how, chart, _coarser(case))
+    notices = [*all_notices(study, case), shared.averaging_note(case, case.systems(curve_sizes(case), 1))]
+    return shared.view_of(case, *notices, how, chart, _coarser(case))
 
 
 def _coarser(case: Case) -> Table | None:
@@ -53,7 +55,7 @@ def _coarser(case: Case) -> Table | None:
     rows: list[list[Cell]] = []
     bare = Systems.of(case.pv_kw, load_scale=case.load_scale)
     labels = ["SCR (%)", "SSR (%)"]
-    if case.limit != NO_LIMIT:
+    if shared.shows_limit(case):
         labels = ["SCR, no limit (%)", "SSR, no limit (%)", f"PV curtailed {shared.limit_words(case)} (%)"]
     for name, version in versions.items():
         free, limited = (flows.at(0) for flows in sweep(version, [NO_LIMIT, case.limit], bare))

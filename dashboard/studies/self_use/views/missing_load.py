@@ -1,10 +1,7 @@
 """What the page says in place of an answer when a large plant has only the default household's load to serve."""
 
-import functools
-from collections.abc import Callable
-
 from dashboard.shared import formats
-from dashboard.shared.view import Link, Row, Sentence, Text, View
+from dashboard.shared.view import Link, Row, Sentence, View
 from dashboard.studies.self_use.views.shared import kw_words
 from engine.parameters import as_text
 from engine.self_use.parameters import SelfUseOptions
@@ -13,8 +10,6 @@ from engine.study.model import Study
 # From here on a plant yields ten times the default consumption, or more.
 _BEYOND_A_HOME_KW = 100
 _HOURS_A_YEAR_AT_RATING = 2000
-
-Builder = Callable[[Study], View]
 
 
 def lacks_load(study: Study) -> bool:
@@ -27,18 +22,8 @@ def _size_kw(study: Study) -> float:
     return study.use.pv_kw or study.plant.rated_kw
 
 
-def answer_or_offer(build: Builder) -> Builder:
-    """Return a builder of the answer that asks for a load where one is lacking."""
-    return functools.wraps(build)(lambda study: _offer(study) if lacks_load(study) else build(study))
-
-
-def tab_or_hint(build: Builder) -> Builder:
-    """Return a builder of a tab that waits for a load where one is lacking."""
-    hint = View(blocks=[Text(text="This needs the site's own consumption.")], origin=None)
-    return functools.wraps(build)(lambda study: hint if lacks_load(study) else build(study))
-
-
-def _offer(study: Study) -> View:
+def load_request(study: Study) -> View:
+    """Return the view that asks for a load."""
     verdict, yearly_kwh = (
         "Self-consumption does not apply yet",
         float(f"{_size_kw(study) * _HOURS_A_YEAR_AT_RATING:.2g}"),

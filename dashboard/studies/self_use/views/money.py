@@ -8,7 +8,7 @@ from dashboard.shared.view import Cell, Chart, Notice, Row, Table, TableColumn, 
 from dashboard.studies.self_use.figures import flows as self_use_flows
 from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_name, with_best
 from dashboard.studies.self_use.views import shared
-from dashboard.studies.self_use.words import amount_words, price_words
+from dashboard.studies.self_use.words import price_words
 from engine.money.prices import Prices
 from engine.reading.notes import listed
 from engine.self_use.case import Case
@@ -19,9 +19,9 @@ from engine.study.model import Study
 _METHOD = "bill-and-return"
 
 
-def build(study: Study) -> View:
+def build(study: Study, case: Case) -> View:
     """Return the net present value against PV size, the chosen system's cash, and a row for each limit."""
-    case, prices = shared.study_case(study), study.prices
+    prices = study.prices
     lines = shared.size_curves(case, prices)
     sizes, chosen = lines[0].pv_kw, curves(case, prices, np.array([case.pv_kw]), case.limits)
     bests = [best_size(case.attainable, prices, line) for line in lines]
@@ -90,9 +90,10 @@ def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) ->
         if shared.hides_ramps(case) and curve is not chosen[0]:
             cells[1] = "not known"
         rows.append([limit_name(curve.limit, case.limit), *cells, *at_best])
+    bill = f"Yearly bill ({currency})"
     labels = [
         "Limit",
-        f"Yearly bill ({currency})",
+        bill,
         f"Cost of the limit ({currency}/year)",
         f"Net present value ({currency})",
         "Payback (years)",
@@ -103,7 +104,7 @@ def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) ->
     return Table(
         id="money",
         title=f"Under each limit, for {shared.system_words(case)}",
-        columns=[TableColumn(label=label) for label in labels],
+        columns=[TableColumn(label=label, format=shared.IN_FULL if label == bill else "") for label in labels],
         rows=rows,
         note="A negative bill is income. A dash for payback means never, within the project's life. "
         "The best size here keeps the battery as it is; the page's answer chooses PV and battery together.",
@@ -113,12 +114,14 @@ def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) ->
 
 def _assumptions(case: Case, prices: Prices, own: Curve) -> Text:
     options, currency = case.options, prices.currency
-    investment, upkeep = (amount_words(each[0], currency) for each in (own.money.investment, own.money.upkeep))
-    renewals = f" The battery is bought again every {options.battery_years} years." if options.battery_kwh else ""
+    investment, om = (formats.bill(each[0], currency) for each in (own.money.investment, own.money.om))
+    renewals = ""
+    if options.battery_kwh:
+        renewals = f" {shared.capacity_words(case, prices)} The battery lasts {options.battery_years} years."
     if options.inverter_per_kw and options.inverter_years < prices.life_years:
         renewals += f" The inverter is replaced every {options.inverter_years} years."
     return Text(
-        text=f"This system costs {investment} to buy and {upkeep} a year to keep.{renewals} "
+        text=f"This system costs {investment} to buy and {om} a year in O&M.{renewals} "
         f"{price_words(case, currency)} The discount rate is {formats.short(prices.discount_pct)} %. "
         "Taxes and subsidies are left out, unless they are in your prices."
     )

@@ -9,87 +9,33 @@ import numpy as np
 
 from dashboard.shared import formats
 from dashboard.shared.origin import origin_of
-from dashboard.shared.view import Block, Cell, Link, Notice, View
+from dashboard.shared.view import Block, Cell, Link, Notice, Row, Text, View
 from engine.days.darr import daily_darr
-from engine.errors import InputError, Remedy
+from engine.errors import InputError
 from engine.money.prices import Prices
-from engine.money.tariff import SIDES, price_record
-from engine.money.tariff_options import Side
 from engine.parameters import as_text
-from engine.self_use.case import Case, case_for
+from engine.self_use.case import Case
 from engine.self_use.flows import Systems
 from engine.self_use.premises import NO_LIMIT, Limit
-from engine.self_use.sizes import Curve, Pair, curve_sizes, curves
+from engine.self_use.sizes import Curve, Pair, curve_sizes, curves, largest_kw
 from engine.self_use.sweep import averaging, needs_no_order
-from engine.series import store
-from engine.series.record import Record
-from engine.study.data_choice import EXAMPLE
-from engine.study.inputs import study_power, study_record, study_source
+from engine.study.inputs import study_record, study_source
 from engine.study.model import Study
+from engine.study.self_use import as_measured, in_currency, price_currencies
 from engine.units import SECONDS_PER_MINUTE, Floats
 
-
-def study_case(study: Study) -> Case:
-    """Return the study's self-consumption case."""
-    study = as_measured(study)
-    options = study.use
-    if study.data.dataset == EXAMPLE and options.align is None:
-        # No meter stands at the example's site, however near its zone may be.
-        options = options.replace(align="clock")
-    return case_for(study_power(study), study.plant.rated_kw, _study_load(study), study.rule, options, _series(study))
-
-
-def as_measured(study: Study) -> Study:
-    """Return the study without generated seconds where both PV power and load are measured.
-
-    Two meters of one site saw the same clouds, and invented ones would only spoil that.
-    """
-    return study.replace({"data.generate": None}) if study.data.generate and has_two_meters(study) else study
+IN_FULL = ",.0f"  # the format of a bill in a table
 
 
 def as_taken(study: Study) -> tuple[Study, list[str]]:
     """Return the study as this page takes it, and the parameters that would only mislead a reader of its inputs."""
     unused = [] if study.use.limited else [name for name in study.values() if name.startswith("rule.")]
     with suppress(InputError):  # the page itself says why there is no result
-        study = as_measured(study)
+        study = in_currency(as_measured(study), price_currencies(study))
         if study.use.pv_kw not in (None, study.plant.rated_kw) and study_source(study).quantity != "power":
             # The PV size takes their place, and the origin says what was scaled.
             unused += ["plant.rated_kw", "plant.dc_kw"]
     return study, unused
-
-
-def has_two_meters(study: Study) -> bool:
-    """Return whether both the PV power and the load are measured."""
-    return study.use.load is not None and study_source(study).quantity == "power"
-
-
-def _series(study: Study) -> dict[Side, Record]:
-    found = {}
-    for side in SIDES:
-        if (dataset := getattr(study.use, f"{side}_prices")) == EXAMPLE:
-            field = f"use.{side}_prices"
-            remedy = Remedy("Go on without it", {field: None})
-            raise InputError("The example holds sunshine, not prices.", field=field, remedy=remedy)
-        if dataset:
-            column = getattr(study.use, f"{side}_prices_column")
-            found[side] = price_record(store.open_dataset(dataset), column, side, f"use.{side}_prices")
-    return found
-
-
-def _study_load(study: Study) -> Record | None:
-    if study.use.load is None:
-        return None
-    if study.use.load == EXAMPLE:
-        remedy = Remedy("Use a standard profile", {"use.load": None})
-        raise InputError("The example holds sunshine, not a load.", field="use.load", remedy=remedy)
-    dataset = store.open_dataset(study.use.load)
-    try:
-        load = dataset.record(study.use.load_column)
-    except InputError as error:
-        raise InputError(str(error), field="use.load_column") from None
-    if study.use.load == study.data.dataset and load.name == dataset.record(study.data.column).name:
-        raise InputError("This column is the PV data. Choose the one that holds the load.", field="use.load_column")
-    return load
 
 
 def study_darr(study: Study) -> Floats:
@@ -117,53 +63,73 @@ def size_curves(case: Case, prices: Prices) -> list[Curve]:
     return curves(case.attainable, prices, curve_sizes(case), case.limits)
 
 
-def pair_words(pv_kw: float, battery_kwh: float, largest_kw: float | None = None) -> str:
+def fitting_kw(case: Case) -> float | None:
+    """Return the size at which the search is made to end, if there is one."""
+    return case.options.largest_kw and largest_kw(case)
+
+
+def pair_words(pv_kw: float, battery_kwh: float, fitting_kw: float | None = None) -> str:
     """Return "7.3 kW with 5 kWh of battery"."""
-    pv, battery = map(kw_words, _rounded(pv_kw, battery_kwh, largest_kw))
+    pv, battery = map(kw_words, _rounded(pv_kw, battery_kwh, fitting_kw))
     return f"{pv} with {battery}h of battery" if battery_kwh else f"{pv} with no battery"
 
 
-def _rounded(pv_kw: float, battery_kwh: float, largest_kw: float | None) -> tuple[float, float]:
+def _rounded(pv_kw: float, battery_kwh: float, fitting_kw: float | None) -> tuple[float, float]:
     """Return a pair to the two digits that such a search deserves, but with no more PV than fits."""
     pv, battery = (float(f"{size:.2g}") for size in (pv_kw, battery_kwh))
-    return largest_kw if largest_kw and max(pv, pv_kw) >= largest_kw else pv, battery
+    if fitting_kw and max(pv, pv_kw) >= fitting_kw:
+        pv = fitting_kw
+    return pv, battery
 
 
 def fills_site(case: Case, pv_kw: float) -> bool:
     """Return whether a best size is simply the largest that was said to fit."""
-    return case.options.largest_kw is not None and pv_kw >= case.options.largest_kw
+    return case.options.largest_kw is not None and pv_kw >= largest_kw(case)
+
+
+def exceeds_site(case: Case) -> bool:
+    """Return whether the chosen PV size is above the largest that was said to fit."""
+    return case.options.largest_kw is not None and case.pv_kw > case.options.largest_kw
 
 
 def edge_words(case: Case, pv_kw: float) -> str:
     """Return what it means that a best size lies where the search ends."""
-    if fills_site(case, pv_kw):
+    if fills_site(case, pv_kw) and not exceeds_site(case):
         return f"The search ends at the input Largest PV size, {kw_words(pv_kw)}: check that this is what fits."
     return "A larger system than those tried might pay better still."
 
 
-def pair_offer(case: Case, pair: Pair, currency: str) -> Notice | None:
+def pair_offer(case: Case, pair: Pair, currency: str) -> list[Block]:
     """Return the worth of the best pair, and a way to choose it."""
     if pair.npv <= 0:
-        return None
+        return []
     rate = f", and an internal rate of return of {formats.percent(pair.irr_pct)}" * math.isfinite(pair.irr_pct)
     edge = f" {edge_words(case, pair.pv_kw)}" * pair.at_edge
     worth = f"a net present value of {formats.money(pair.npv, currency)}"
-    found = (pair.pv_kw, pair.battery_kwh, case.options.largest_kw)
+    found = (pair.pv_kw, pair.battery_kwh, fitting_kw(case))
     pv_kw, battery_kwh = _rounded(*found)
     changes: dict[str, str | None] = {"use.pv_kw": as_text(pv_kw), "use.battery_kwh": as_text(battery_kwh)}
     changes |= {"use.dispatch": "prices"} if case.options.dispatch == "ideal" else {}
     link = Link(label="Choose this system", changes=changes)
-    return Notice(title="The best PV and battery", text=f"{pair_words(*found)} has {worth}{rate}.{edge}", links=[link])
+    text = Text(title="The best PV and battery", text=f"{pair_words(*found)} has {worth}{rate}.{edge}")
+    if (pv_kw, battery_kwh) == (case.pv_kw, case.options.battery_kwh):
+        return [text]
+    return [text, Row(blocks=[link])]
 
 
 def may_curtail(case: Case, curtailed_kwh: float) -> bool:
     """Return whether curtailment is worth a figure: there is some, or a limit that could have caused it."""
-    return case.limit != NO_LIMIT or case.terms.caps_export or curtailed_kwh > 0
+    return shows_limit(case) or case.terms.caps_export or curtailed_kwh > 0
 
 
 def hides_ramps(case: Case) -> bool:
     """Return whether the PV data is too coarse to tell what a limit costs."""
     return case.premises.pv.step_s > SECONDS_PER_MINUTE
+
+
+def shows_limit(case: Case) -> bool:
+    """Return whether there is a ramp limit, and data that can tell what it costs."""
+    return case.limit != NO_LIMIT and not hides_ramps(case)
 
 
 def kw_words(kw: float) -> str:
@@ -176,6 +142,16 @@ def system_words(case: Case) -> str:
     """Return "10 kW of PV and 5 kWh of battery"."""
     battery = f" and {kw_words(case.options.battery_kwh)}h of battery" if case.options.battery_kwh else ""
     return f"{kw_words(case.pv_kw)} of PV{battery}"
+
+
+def capacity_words(case: Case, prices: Prices) -> str:
+    """Return which capacity the battery's size and its price mean."""
+    options = case.options
+    price = f"{formats.money(prices.battery_per_kwh, prices.currency)} a kWh"
+    if options.usable_pct == 100:
+        return f"Battery sizes are usable capacity. All of the nameplate is taken to be usable, so {price} buys that."
+    usable = f"{formats.short(options.usable_pct)} % of the nameplate"
+    return f"Battery sizes are usable capacity, {usable}. The price of {price} is for nameplate capacity."
 
 
 def limit_words(case: Case) -> str:

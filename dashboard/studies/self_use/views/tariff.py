@@ -22,9 +22,9 @@ _EXAMPLES = [
 ]
 
 
-def build(study: Study) -> View:
+def build(study: Study, case: Case) -> View:
     """Return the prices, the bill and the dispatches."""
-    case, currency = shared.study_case(study), study.prices.currency
+    currency = study.prices.currency
     charts = _pictures(case, currency)
     flat = Text(text="Prices are the same at all times. Add time-of-use periods or a series under Tariff.")
     return shared.view_of(
@@ -69,7 +69,10 @@ def _bill(case: Case, currency: str) -> Table:
     return Table(
         id="bill",
         title=f"The yearly bill, for {shared.system_words(case)}",
-        columns=[TableColumn(label="Part"), *(TableColumn(label=f"{name} ({currency})") for name in systems)],
+        columns=[
+            TableColumn(label="Part"),
+            *(TableColumn(label=f"{name} ({currency})", format=shared.IN_FULL) for name in systems),
+        ],
         rows=[[name, *shared.cells(amounts)] for name, amounts in parts.items()],
         note="A negative amount is income.",
         highlight=len(parts) - 1,
@@ -90,16 +93,25 @@ def _dispatches(case: Case, currency: str) -> list[Block]:
         ]
         for name, each in books.items()
     ]
-    labels = ["Dispatch", f"Yearly bill ({currency})", f"Gain over storing the surplus ({currency})"]
-    labels += [f"Charged from the grid ({scale.unit})", "SSR (%)"]
+    columns = [
+        TableColumn(label="Dispatch"),
+        TableColumn(label=f"Yearly bill ({currency})", format=shared.IN_FULL),
+        TableColumn(label=f"Gain over storing the surplus ({currency})", format=shared.IN_FULL),
+        TableColumn(label=f"Charged from the grid ({scale.unit})"),
+        TableColumn(label="SSR (%)"),
+    ]
+    note = "Ideal knows all future load and PV. It bounds what any controller could save."
+    if len(books) < len(DISPATCHES):
+        note = "The record is too long for the other ways. Choose a shorter period to compare them."
     table = Table(
         id="dispatches",
-        title="Three ways to run the battery",
-        columns=[TableColumn(label=label) for label in labels],
+        title="Ways to run the battery",
+        columns=columns,
         rows=rows,
-        note="Ideal knows all future load and sunshine. It bounds what any controller could save.",
+        note=note,
         highlight=list(books).index(case.options.dispatch),
     )
-    better = "prices" if gains["prices"] > 0 else "surplus"
+    gain = gains.get("prices", 0.0)
+    better = "prices" if gain > 0 else "surplus"
     link = Link(label=DISPATCHES[better], changes={"use.dispatch": None if better == "surplus" else better})
-    return [table, *([Row(blocks=[link])] if gains["prices"] and better != case.options.dispatch else [])]
+    return [table, *([Row(blocks=[link])] if gain and better != case.options.dispatch else [])]

@@ -88,10 +88,10 @@ def test_the_pages_warn_of_a_wrong_site(tmp_path, path):
 
 
 @pytest.mark.parametrize(
-    ("zone", "noon"), [("Europe/Berlin", "18:00"), ("America/Denver", "10:00"), ("America/New_York", "")]
+    ("zone", "noon"), [("Europe/Berlin", "03:00"), ("Australia/Perth", "10:00"), ("Australia/Sydney", "")]
 )
-def test_a_zone_from_elsewhere_on_the_examples_weather(zone, noon):
-    found = notices("/self-consumption", {"use.site_tz": zone, "data.end": "2021-01-02"})
+def test_a_zone_from_elsewhere_than_the_weather(tmp_path, zone, noon):
+    found = notices("/self-consumption", brisbane(tmp_path, days=2) | BRISBANE | {"use.site_tz": zone})
     texts = [each.text for each in found if each.links and each.links[0].changes == {"use.site_tz": None}]
     assert [f"noon at about {noon}" in text for text in texts] == [True] * bool(noon)
 

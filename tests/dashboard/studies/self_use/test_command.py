@@ -46,7 +46,7 @@ def test_oahu_minutes_against_a_steady_load(sunramp, oahu_minutes, limit, measur
     load = ["--profile", "steady", "--yearly-kwh", 0.4 * 8760]
     result = sunramp("self-consumption", "--pv", oahu_minutes, "--pv-quantity", "ghi", "--rated-kw", 1, *load, *limit)
     assert_measured(result, *measured)
-    assert any("throws PV energy away" in note for note in result["notes"]) == bool(limit)
+    assert any("curtails PV energy" in note for note in result["notes"]) == bool(limit)
 
 
 @pytest.fixture(scope="module")

@@ -63,7 +63,10 @@ def test_the_sankey_diagram_balances_at_the_battery():
 def titles_and_tiles(study):
     blocks = list(build_view(PAGE.path, ANSWER, study).flat())
     tiles = {item.label: item for block in blocks if isinstance(block, KeyNumbers) for item in block.items}
-    return {block.title: block for block in blocks if isinstance(block, Notice)}, tiles
+    notices = [block for block in build_view(PAGE.path, "matching", study).flat() if isinstance(block, Notice)]
+    gravest = [block for block in blocks if isinstance(block, Notice) and block in notices]
+    assert gravest == notices[:2]
+    return {notice.title: notice for notice in notices}, tiles
 
 
 def test_the_panels_behind_a_size_are_stated_and_can_be_priced_in_kwp():
@@ -71,7 +74,7 @@ def test_the_panels_behind_a_size_are_stated_and_can_be_priced_in_kwp():
     tilted = DAYS.replace({"plant.tilt_deg": 30, "use.pv_kw": 6, "prices.pv_per_kw": 1200})
     notice = titles_and_tiles(tilted)[0]["Sizes are inverter (AC) ratings"]
     assert notice.text == "6 kW carries 7.2 kWp of panels, so $1,200 a kW is $1,000 a kWp."
-    left = {"", "Less than a year", "The costs are not yours", "The best PV and battery"}
+    left = {"", "Less than a year", "The costs are not yours"}
     assert set(titles_and_tiles(tilted.replace(notice.links[0].changes))[0]) == left
 
 
@@ -85,4 +88,4 @@ def test_hours_cannot_price_a_limit_and_generated_seconds_give_a_range(data):
 
 def test_a_meter_is_not_silently_given_the_examples_sun_or_taken_for_a_house_without_pv(data):
     notices, _ = titles_and_tiles(Study().replace({"use.load": add_files(data / "formats/fluvius_en_15min.csv")}))
-    assert {"This is not your sunshine", "This site seems to have PV already"} <= set(notices)
+    assert {"This is not your weather", "This site seems to have PV already"} <= set(notices)

@@ -3,7 +3,7 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.shared.page import ANSWER
-from dashboard.shared.view import Chart, KeyNumbers, Link, Notice, Sentence, Table
+from dashboard.shared.view import Chart, KeyNumbers, Link, Notice, Sentence, Table, Text
 from dashboard.studies.results import build_view
 from dashboard.studies.self_use.page import PAGE
 from engine.study.model import Study
@@ -88,7 +88,7 @@ def test_the_command_follows_the_tightest_rise_of_a_rule(house):
     assert any("limits falls only" in note for note in falls["notes"])
 
 
-def test_the_table_names_what_the_export_limit_throws_away(bench, capsys):
+def test_the_table_names_what_the_export_limit_curtails(bench, capsys):
     words = ["--pv", bench / "pv.csv", "--load", bench / "load.csv", "--export-limit-kw", 0]
     assert main(["self-consumption", *map(str, words)]) == 0
     assert "of that, at the export limit 241 kWh" in " ".join(capsys.readouterr().out.split())
@@ -145,6 +145,6 @@ def test_a_roof_s_preset_is_a_whole_study_that_keeps_what_was_uploaded(name):
     changed = Study.from_values({**uploads, "use.demand_charge": 9}).replace(PRESETS[name].changes())
     assert changed == Study.from_values(PRESETS[name].values | uploads)
     study = WEEK.replace(PRESETS[name].changes())
-    titles = {notice.title for notice in blocks(study, Notice)}
+    titles = {each.title for each in blocks(study, Notice, "matching") + blocks(study, Text)}
     assert {"The costs are illustrative", "The best PV and battery"} <= titles
     assert not {"The panels are ideal", "The costs are not yours"} & titles

@@ -1,4 +1,4 @@
-"""What in the study's sun, plant, load and costs would make a quote wrong, each with the way to put it right."""
+"""What in the study's weather, plant, load and costs would make a quote wrong, each with the way to put it right."""
 
 import math
 
@@ -6,7 +6,15 @@ from dashboard.shared import formats
 from dashboard.shared.load_offer import load_offer, pv_offer
 from dashboard.shared.view import Link, Notice
 from dashboard.studies.self_use.views.shared import kw_words
-from dashboard.studies.self_use.words import cost_caution, night_caution, rating_caution
+from dashboard.studies.self_use.words import (
+    cautions,
+    connection_cautions,
+    cost_caution,
+    currency_caution,
+    night_caution,
+    rule_note,
+    size_caution,
+)
 from engine.parameters import as_text
 from engine.plant.electrical import dc_rating_kw
 from engine.plant.parameters import USUAL_LOSSES_PCT
@@ -17,18 +25,25 @@ from engine.sky.example import EXAMPLE_PLACE
 from engine.study.data_choice import EXAMPLE
 from engine.study.inputs import study_record, study_source
 from engine.study.model import Study
+from engine.study.self_use import has_two_meters, price_currencies
 
 
-def doubts(study: Study, case: Case) -> list[Notice]:
-    """Return the notices that apply, the gravest first."""
-    found = (
+def all_notices(study: Study, case: Case) -> list[Notice]:
+    """Return every notice that applies, the gravest first."""
+    yearly = case.yearly(case.systems(), (case.limit,))[0].at(0)
+    found = [
         load_as_pv(study),
         _foreign_sun(study),
         _load(study),
-        _plant(study, case),
+        size_caution(case),
+        currency_caution(study.prices.currency, price_currencies(study)),
+        *connection_cautions(case, yearly),
         cost_caution(study.prices, study.use),
-    )
-    return [notice for notice in found if notice]
+        *cautions(case, not has_two_meters(study)),
+        _plant(study, case),
+        rule_note(case, study.rule),
+    ]
+    return sorted(filter(None, found), key=lambda notice: notice.level == "info")
 
 
 def borrows_sun(study: Study) -> bool:
@@ -58,7 +73,7 @@ def _foreign_sun(study: Study) -> Notice | None:
     links = [Link(label="Upload local weather", path="/data")]
     if offer := pv_offer(study, store.open_dataset(study.use.load or "").info.columns):
         links.insert(0, offer)
-    return Notice(title="This is not your sunshine", text=text, level="warning", links=links)
+    return Notice(title="This is not your weather", text=text, level="warning", links=links)
 
 
 def _load(study: Study) -> Notice | None:
@@ -80,13 +95,18 @@ def _unused_load(study: Study) -> Notice | None:
         return None
     if not (link := load_offer(study, store.open_dataset(study.data.dataset).info.columns)):
         return None
-    return Notice(text="Your data holds a load, but a standard profile is in use.", level="warning", links=[link])
+    return Notice(
+        title="Your load is not in use",
+        text="Your data holds a load, but a standard profile is in use.",
+        level="warning",
+        links=[link],
+    )
 
 
 def _plant(study: Study, case: Case) -> Notice | None:
     record, plant = study_record(study), study.plant
     if record.quantity == "power":
-        return rating_caution(case)
+        return None
     if not plant.modelled:
         changes: dict[str, str | None] = {"plant.losses_pct": as_text(USUAL_LOSSES_PCT)}
         text = "Output is size × irradiance, with no tilt, heat or losses. Describe the roof under Site and plant."
