@@ -13,7 +13,7 @@ from benchmarks.cloud_sites import DESIGN_SITES, Station, means_of, stations
 from benchmarks.timing import empty_home
 from engine.series.record import Record
 from engine.sky.climates import CLIMATES, CloudTable, levels
-from engine.sky.parameters import Variability
+from engine.sky.parameters import LIKELY_LEVELS
 from engine.sky.synthetic import clouds_under, generate_seconds
 from engine.study.model import Study
 from engine.study.presets import PRESETS
@@ -29,7 +29,6 @@ PLANTS = {
     "50 MW": Study().replace(PRESETS["utility"].values | _ALIKE),
     "500 kW roof": Study().replace(PRESETS["commercial"].values | _ALIKE),
 }
-RANGE: tuple[Variability, ...] = ("medium", "high", "extreme")
 CONTRACT_PCT = 99
 STEPS_S = (3600, 900, 300)
 _FEWEST_DAYS = 10
@@ -64,7 +63,7 @@ def lights_of(
     for record in site.records:
         coarse = means_of(record, step_s)
         lights = {}
-        for level in RANGE:
+        for level in LIKELY_LEVELS:
             ticks = clouds_under(coarse, levels(table)[level], seed, min(tick_s, round(record.step_s)))
             lights[level] = means_of(ticks, round(record.step_s))
         measured = _with_gaps_of(record, lights["high"])
@@ -86,7 +85,7 @@ def batteries(lights: Mapping[str, Record], study: Study) -> dict[str, float]:
 def compliance_reached(lights: Mapping[str, Record]) -> dict[str, float]:
     """Return the compliance, on the measured light, of what 50 MW would buy for 99 % under each level's clouds."""
     study = PLANTS["50 MW"].replace({"rule.compliance_pct": str(CONTRACT_PCT)})
-    bought = {level: _sizing(lights[level], study).recommended for level in RANGE[1:]}
+    bought = {level: _sizing(lights[level], study).recommended for level in LIKELY_LEVELS[1:]}
     sizes = sorted({option.battery_kwh for option in bought.values()} - {0})
     tried = _sizing(lights["measured"], study.replace({"sizing.sizes": ",".join(map(str, sizes))}))
     reached = {(option.strategy, round(option.battery_kwh)): option.compliance_pct for option in tried.options}
@@ -141,10 +140,11 @@ def from_means(site: Station, table: CloudTable, seed: int = 0, step_s: int = 36
     return pd.DataFrame(rows)
 
 
-def highly_variable_days(record: Record, step_s: int, plant: Plant | None = None) -> dict[str, int]:
-    """Return the days in category 5: as measured, and from the record's means at each level."""
-    lights = {level: generate_seconds(means_of(record, step_s), level) for level in RANGE}
-    named = {"measured": record, **lights}
+def highly_variable_days(power: Record, step_s: int, plant: Plant) -> dict[str, int]:
+    """Return a plant's days in category 5: as measured, and from the means of its power at each level."""
+    named = {"measured": power}
+    for level in LIKELY_LEVELS:
+        named[level] = plant_power(generate_seconds(means_of(power, step_s), level), plant, None, step_s)
     return {name: int((classify_days(light, plant=plant).category == 5).sum()) for name, light in named.items()}
 
 
@@ -168,7 +168,7 @@ def _report_contract(sites: list[Station], tables: Mapping[str, CloudTable], see
     scores = [
         {"sized at": level, "months": len(rows), "passed": (rows[level] >= CONTRACT_PCT).sum()}
         | {f"quantile {share}": f"{rows[level].quantile(share):.2f}" for share in (0.5, 0.1, 0)}
-        for level in RANGE[1:]
+        for level in LIKELY_LEVELS[1:]
     ]
     _table(f"Compliance in % on the measurements, when sized from hours for {CONTRACT_PCT} %", scores)
 

@@ -5,6 +5,8 @@ from typing import Literal
 from engine.parameters import Section, param
 
 Variability = Literal["low", "medium", "high", "extreme"]
+# Calmer clouds, the best estimate, and rougher clouds. `scores` says how often they hold the measured battery.
+LIKELY_LEVELS: tuple[Variability, ...] = ("medium", "high", "extreme")
 
 
 class Clouds(Section):

@@ -14,7 +14,7 @@ from dashboard.shared.command.plant import add_plant_options, warn_of_rating
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.rule import method, rule_sentence, source_text
 from dashboard.studies.days import words
-from engine.days.classes import INCOMPLETE, KINDS, DayClasses, classify_days, shares_pct
+from engine.days.classes import INCOMPLETE, KINDS, DayClasses, shares_pct
 from engine.days.comparison import compare_sensors
 from engine.days.distributions import RampStatistics
 from engine.days.duties import duties_by_kind
@@ -26,7 +26,8 @@ from engine.plant.power import peak_of
 from engine.reading.notes import listed
 from engine.series.dataset import Dataset
 from engine.series.record import Record
-from engine.study.inputs import study_peak_kw, study_power, study_record
+from engine.study.days import category_ranges, classified
+from engine.study.inputs import generates_seconds, study_peak_kw, study_power, study_record
 from engine.study.model import Study
 
 Json = dict[str, Any]
@@ -42,6 +43,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_json_option(parser)
     add_file_options(parser)
     add_study_options(parser, "day classes", section_flags("days", *(f"days.{name}" for name in _PAGE_ONLY)))
+    add_study_options(
+        parser, "synthetic seconds", {f"--{name}": f"data.{name}" for name in ("generate", "variability", "seed")}
+    )
     add_rule_options(parser, "the operator's rule (for --ramps)", judged=False)
     add_plant_options(parser)
 
@@ -61,7 +65,8 @@ def run(args: argparse.Namespace) -> None:
         notes.append("The data's peak stands in for the rated power. Give the true one with --rated-kw.")
     elif (warnings := warn_of_rating(args, study, given)) and args.json:
         notes = [*warnings, *notes]
-    classes, plant = classify_days(record, study.days, study.plant), study.plant
+    record, classes = classified(study, given)
+    plant = study.plant
     extreme = extreme_ramp(min(plant.sides_m()), plant.cloud_speed_m_s, study.days.clear_pu - study.days.shade_pu)
     result: Json = {
         "quantity": record.quantity,
@@ -72,6 +77,12 @@ def run(args: argparse.Namespace) -> None:
         "shares": _shares(classes),
         "extreme_ramp": dataclasses.asdict(extreme),
     }
+    if generates_seconds(study, given):
+        result["category_ranges"] = [
+            {"category": category, "fewest_days": fewest, "most_days": most}
+            for category, (fewest, most) in enumerate(category_ranges(study, given).tolist(), start=1)
+        ]
+        notes.append(words.MODELLED_RANGE)
     if args.ramps:
         result |= _ramps(record, study_power(study, given), classes, study, notes)
     if several:
@@ -156,7 +167,7 @@ def _notes(record: Record, classes: DayClasses, study: Study) -> list[str]:
     if classes.understated:
         notes.append(f"Warning: a step of {formats.duration(record.step_s)} is too coarse. {words.UNDERSTATED}")
     if record.synthetic:
-        notes.append("The data is synthetic: its clouds come from a model.")
+        notes.append(f"The data is synthetic. {words.MODELLED}")
     if record.site is None:
         notes.append("Give --lat and --lon to tell clear days from overcast ones, and for the clear-sky indices.")
     if classes.counts()[INCOMPLETE]:
@@ -179,6 +190,11 @@ _TABLES = {
         "variability_score": "Var. score",
     },
     "shares": {"kind": "Category", "days": "Days", "share_pct": "Share (%)"},
+    "category_ranges": {
+        "category": "Category, calmer to rougher clouds",
+        "fewest_days": "Days from",
+        "most_days": "to",
+    },
     "ramps": {"kind": "Category", **_STATISTICS, "beyond_limit": "Beyond the limit"},
     "violations": {
         "kind": "Category",

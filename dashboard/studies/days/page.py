@@ -1,6 +1,6 @@
 """The day classes: how often days are calm or wild, and the ramps that each kind brings."""
 
-from dashboard.shared.page import Inputs, Page, Tab, data_inputs, plant_inputs, section_inputs
+from dashboard.shared.page import Draft, Inputs, Page, Tab, data_inputs, plant_inputs, section_inputs
 from dashboard.shared.rule import rule_links
 from dashboard.studies.days.views import answer, indices, plant_size, ramps, sensors, shares
 
@@ -20,6 +20,7 @@ PAGE = Page(
         plant_inputs(*_OPEN),
     ],
     answer=answer.build,
+    drafts=[Draft(answer.first)],
     tabs=[
         Tab("shares", "Shares", shares.build, ["days.compare_1", "days.compare_2", "days.compare_3"]),
         Tab("ramps", "Ramps", ramps.distributions, ["days.ramps_of"]),

@@ -5,10 +5,19 @@ from engine.days.classes import KINDS
 from engine.errors import InputError
 from engine.ramps.rule import RampRule
 from engine.series.record import Record
+from engine.units import Ints
 
 KIND_LABELS = [kind.capitalize() if kind == "incomplete" else f"Category {kind}" for kind in KINDS]
 STAND_INS = {"single": "One sensor", "mean": "Mean", "clipped_mean": "Clipped mean", "plant": "Plant power"}
 UNDERSTATED = "It hides most ramps, so DARR is understated and days fall into too low a category."
+MODELLED = "The clouds are modelled, so no single day is a measurement."
+MODELLED_RANGE = "The clouds are modelled: each range runs from calmer to rougher ones."
+
+
+def share_range(days: Ints, of_days: int) -> str:
+    """Return the fewest and the most days as whole shares, such as "12 to 31 %"."""
+    least, most = (round(100 * int(count) / of_days) for count in days)
+    return f"about {most} %" if least == most else f"{least} to {most} %"
 
 
 def basis(record: Record, rated_kw: float) -> str:

@@ -10,11 +10,13 @@ from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, Chart, KeyNumber, KeyNumbers, Link, Notice, Row, Sentence, View
 from dashboard.studies.days import words
 from dashboard.studies.days.figures.classes import calendar_figure, day_figure
-from dashboard.studies.days.views.common import COUNT_INCOMPLETE, classified, coarse_warning
+from dashboard.studies.days.views.common import COUNT_INCOMPLETE, coarse_warning
 from engine.days.classes import CLEAR, INCOMPLETE, NO_DATA, OVERCAST, DayClasses
 from engine.days.daylight import clear_sky
 from engine.series.record import Record
 from engine.series.resample import minute_means
+from engine.study.days import category_ranges, classified
+from engine.study.inputs import generates_seconds
 from engine.study.model import Study
 from engine.units import Ints
 
@@ -23,7 +25,16 @@ _HEIGHT = 380
 
 
 def build(study: Study) -> View:
-    """Return the page's answer."""
+    """Return the page's answer. Under modelled clouds its shares are ranges."""
+    return _view(study, category_ranges(study) if generates_seconds(study) else None)
+
+
+def first(study: Study) -> View | None:
+    """Return the answer under the chosen clouds alone, while the calmer and rougher ones are generated."""
+    return _view(study, None) if generates_seconds(study) else None
+
+
+def _view(study: Study, ranges: Ints | None) -> View:
     record, classes = classified(study)
     asked = classes.place_of(study.days.day)
     chosen = classes.most_variable() if asked is None else asked
@@ -41,7 +52,8 @@ def build(study: Study) -> View:
     date = classes.measures.dates[chosen]
     sizing = {"sizing.day": date.isoformat(), "tab": "day"}
     links: list[Block] = [Link(label="See this day on the sizing page", path="/sizing", changes=sizing), *other_years]
-    blocks: list[Block] = [_sentence(classes), *_warnings(study, record, classes), _numbers(study, classes)]
+    blocks: list[Block] = [_sentence(record, classes, ranges), *_warnings(study, record, classes)]
+    blocks.append(_numbers(study, classes, ranges))
     if asked is None and study.days.day:
         blocks.append(Notice(text=f"{formats.date(study.days.day)} has no data, so the most variable day is shown."))
     blocks += [Row(blocks=[calendar, _day_chart(study, record, classes, chosen)]), Row(blocks=links)]
@@ -50,7 +62,7 @@ def build(study: Study) -> View:
     return View(blocks=[*blocks, *_clear_sky_notices(study, record)], origin=origin)
 
 
-def _sentence(classes: DayClasses) -> Sentence:
+def _sentence(record: Record, classes: DayClasses, ranges: Ints | None) -> Sentence:
     measures, categories = classes.measures, classes.category[classes.counted]
     top = classes.most_variable()
     darr = formats.number(measures.darr[top])
@@ -60,6 +72,12 @@ def _sentence(classes: DayClasses) -> Sentence:
     if not categories.size:
         return Sentence(text=f"No day is complete, so none is counted in the shares. {wildest}", strong=[darr])
     calm, wild = (formats.percent(100 * float(days.mean())) for days in (categories == 1, categories == 5))
+    if ranges is not None:
+        calm, wild = (words.share_range(days, categories.size) for days in (ranges[0], ranges[-1]))
+        wildest = words.MODELLED_RANGE
+    elif record.synthetic:
+        calm, wild = (f"about {round(100 * days.mean())} %" for days in (categories == 1, categories == 5))
+        wildest = words.MODELLED
     calm, wild = f"{calm} are calm", f"{wild} are highly variable"
     caveat = " The data is too coarse to show how variable they really are." if classes.understated else ""
     text = (
@@ -68,14 +86,14 @@ def _sentence(classes: DayClasses) -> Sentence:
     return Sentence(text=text, strong=[calm, wild])
 
 
-def _numbers(study: Study, classes: DayClasses) -> KeyNumbers:
+def _numbers(study: Study, classes: DayClasses, ranges: Ints | None) -> KeyNumbers:
     categories, counts = classes.category[classes.counted], classes.counts()
     if not categories.size:
         categories = classes.category[classes.kind == INCOMPLETE]
     edges = list(map(formats.short, study.days.thresholds))
-    ranges = [f"< {edges[0]}", *(f"{low}–{high}" for low, high in itertools.pairwise(edges)), f"≥ {edges[-1]}"]
+    bands = [f"< {edges[0]}", *(f"{low}–{high}" for low, high in itertools.pairwise(edges)), f"≥ {edges[-1]}"]
     items = []
-    for category, darr in enumerate(ranges, start=1):
+    for category, darr in enumerate(bands, start=1):
         days = int((categories == category).sum())
         note = formats.plural(days, "day")
         if category == 1 and days and counts[CLEAR] + counts[OVERCAST] == days:
@@ -83,6 +101,9 @@ def _numbers(study: Study, classes: DayClasses) -> KeyNumbers:
         value = formats.percent(100 * days / categories.size)
         if not classes.counted.any():
             value, note = note, "incomplete" if days else ""
+        elif ranges is not None:
+            value = words.share_range(ranges[category - 1], categories.size)
+            note += " in the calendar"
         items.append(KeyNumber(label=f"Category {category}, DARR {darr}", value=value, note=note))
     return KeyNumbers(items=items)
 

@@ -4,20 +4,11 @@ from dashboard.shared.coarse import coarse_notice
 from dashboard.shared.view import Block, Cell, Link, TableColumn
 from dashboard.studies.days import words
 from dashboard.studies.days.figures.ramps import ramp_unit
-from engine.days.classes import DayClasses, classify_days
 from engine.days.distributions import RampStatistics
 from engine.series.record import Record
-from engine.study.inputs import study_record
-from engine.study.model import Study
 from engine.units import SECONDS_PER_MINUTE
 
 COUNT_INCOMPLETE = Link(label="Count incomplete days", changes={"days.count_incomplete": "true"})
-
-
-def classified(study: Study) -> tuple[Record, DayClasses]:
-    """Return the study's record before any smoothing, and the classes of its days."""
-    record = study_record(study)
-    return record, classify_days(record, study.days, study.plant)
 
 
 def coarse_warning(record: Record) -> list[Block]:

@@ -9,8 +9,9 @@ from dashboard.shared.figures import axis
 from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, Chart, Row, Table, TableColumn, View
 from dashboard.studies.days.figures.classes import index_figure
-from dashboard.studies.days.views.common import classified, coarse_warning
+from dashboard.studies.days.views.common import coarse_warning
 from engine.days.classes import KINDS, NO_DATA, DayClasses
+from engine.study.days import classified
 from engine.study.model import Study
 
 _METHOD = "other-indices-of-variability"

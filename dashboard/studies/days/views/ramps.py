@@ -9,12 +9,13 @@ from dashboard.shared.view import Block, Cell, Chart, Link, Notice, Row, Sentenc
 from dashboard.studies.days import words
 from dashboard.studies.days.figures.classes import shares_figure
 from dashboard.studies.days.figures.ramps import histogram_figure, kind_exceedance_figure
-from dashboard.studies.days.views.common import classified, coarse_warning, statistics_cells, statistics_columns
+from dashboard.studies.days.views.common import coarse_warning, statistics_cells, statistics_columns
 from engine.days.classes import INCOMPLETE, KINDS
 from engine.days.distributions import RampStatistics
 from engine.days.duties import KindDuties, duties_by_kind
 from engine.days.ramps import KindRamps, ramp_steps_s, ramps_by_kind
 from engine.runtime import progress
+from engine.study.days import classified
 from engine.study.inputs import study_power
 from engine.study.model import Study
 from engine.units import Floats

@@ -10,7 +10,7 @@ from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, Chart, Notice, Row, Table, TableColumn, View
 from dashboard.studies.days import words
 from dashboard.studies.days.figures.classes import shares_figure
-from dashboard.studies.days.views.common import COUNT_INCOMPLETE, classified, coarse_warning
+from dashboard.studies.days.views.common import COUNT_INCOMPLETE, coarse_warning
 from engine.days import published
 from engine.days.classes import CALM, CLEAR, INCOMPLETE, OVERCAST, DayClasses, classify_days, shares_pct
 from engine.days.parameters import PUBLISHED_THRESHOLDS
@@ -18,6 +18,7 @@ from engine.errors import InputError, Remedy
 from engine.plant.parameters import Plant
 from engine.plant.power import peak_of
 from engine.series.record import Record
+from engine.study.days import classified
 from engine.study.inputs import study_record
 from engine.study.model import Study
 from engine.units import Floats, Ints

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from dashboard.cli import main
+from engine.sky.example import example_hours
 from tests.naive import days as naive
 from tests.stored import power_csv
 
@@ -167,3 +168,13 @@ def test_the_ramps_follow_the_rule(sunramp, tmp_path):
 
     assert violations("--direction", "up") + violations("--direction", "down") == violations() > 0
     assert violations("--window-s", 300, "--also-limit", "3 kW/s", "--tolerance-pct", 5) < violations()
+
+
+def test_generated_seconds_give_each_category_a_range(sunramp, csv):
+    hours = csv(example_hours().between("2021-04-01", "2021-04-21").read(), "1h", "2021-04-01T00:00-05:00")
+    asked = ("days", hours, "--lat", 25.8, "--lon", -80.27)
+    assert "category_ranges" not in sunramp(*asked)
+    results = [sunramp(*asked, "--generate", "--variability", level) for level in ("medium", "extreme")]
+    calmer, rougher = (column(result, "category").count(5) for result in results)
+    assert calmer < rougher
+    assert results[0]["category_ranges"][4] == {"category": 5, "fewest_days": calmer, "most_days": rougher}

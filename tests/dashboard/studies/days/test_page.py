@@ -5,13 +5,17 @@ import plotly.graph_objects as go
 import pytest
 
 from dashboard.shared import formats, paths
-from dashboard.shared.view import Chart, Link, Notice, Table
+from dashboard.shared.view import Chart, KeyNumbers, Link, Notice, Sentence, Table
 from dashboard.studies.days.page import PAGE
 from dashboard.studies.results import build_view
+from engine.days.classes import classify_days
 from engine.errors import InputError
 from engine.series import store
 from engine.series.dataset import Column, Dataset, DatasetInfo
 from engine.series.record import Site
+from engine.sky.example import example_hours
+from engine.sky.synthetic import generate_seconds
+from engine.study.days import classified
 from engine.study.model import Study
 
 ARCH = 1000 * np.maximum(np.sin(np.pi * (np.arange(1440) + 0.5 - 360) / 720), 0)
@@ -166,3 +170,24 @@ def test_a_window_shorter_than_the_step_is_a_notice():
 def test_sites_that_are_not_shown_get_no_chart_and_no_caption():
     view = PAGE.tab("shares").build(RECORDS["inverters"]())
     assert [chart.id for chart in blocks(view, Chart)] == ["months"] and "Table III" not in str(view)
+
+
+def test_shares_under_modelled_clouds_are_ranges_that_hold_each_level():
+    april = Study.from_values({"data.start": "2021-04-01", "data.end": "2021-04-20"})
+    shares = []
+    for level in ("medium", "high", "extreme"):
+        classes = classify_days(generate_seconds(example_hours(), level).between("2021-04-01", "2021-04-21"))
+        shares.append(round(100 * (classes.category == 5).mean()))
+    sentence, numbers = (blocks(PAGE.answer(april), kind)[0] for kind in (Sentence, KeyNumbers))
+    assert shares[0] < shares[2]
+    assert f"{shares[0]} to {shares[2]} % are highly variable" in sentence.text and "DARR" not in sentence.text
+    assert numbers.items[4].value == f"{shares[0]} to {shares[2]} %"
+    assert f"about {shares[1]} % are highly variable" in blocks(PAGE.drafts[0].build(april), Sentence)[0].text
+    assert PAGE.drafts[0].build(study(stored(CLOUDY.ravel()))) is None
+
+
+def test_seconds_generated_from_power_are_classed_as_the_whole_plants():
+    hours = stored(50 * CLOUDY.reshape(-1, 60).mean(axis=1) * np.tile([1, 0.6], 36), quantities=["power"], step_s=3600)
+    point = study(hours).replace({"data.generate": True, "plant.rated_kw": 50_000, "plant.smoothing": "off"})
+    darr = [classified(each)[1].measures.darr.sum() for each in (point, point.replace({"plant.smoothing": "auto"}))]
+    assert darr[1] < 0.85 * darr[0]
