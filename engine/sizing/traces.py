@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from engine.battery.design import Design
 from engine.battery.traces import Trace
 from engine.ramps.measures import Meter
+from engine.ramps.rule import Terms
 from engine.series.record import Chunk
 from engine.sizing.evaluation import days_of
 from engine.sizing.question import Question
@@ -36,12 +37,17 @@ def state_of_charge_pct(question: Question, battery: Design, trace: Trace) -> Fl
     return np.where(np.isnan(trace.available_kw), np.nan, charge)
 
 
+def shown_terms(question: Question) -> Terms:
+    """Return the terms by which violations are shown: those of the compliance, where one is required."""
+    return question.terms if question.requires_compliance else question.count_terms
+
+
 def measured_change_kw(question: Question, day: Trace) -> Floats:
-    """Return the change of one day's output as violations are counted: NaN where nothing is measured."""
+    """Return the change of one day's output by `shown_terms`: NaN where nothing is measured."""
     power = question.power
     number = int(np.searchsorted(power.day_edges, day.offset))
     chunk = Chunk(day.offset, day.available_kw, number, np.array([0, day.available_kw.size]))
-    changes_kw, _ = Meter(question.count_terms, power).measure(chunk, day.delivered_kw)
+    changes_kw, _ = Meter(shown_terms(question), power).measure(chunk, day.delivered_kw)
     return changes_kw[0]
 
 

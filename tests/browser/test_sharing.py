@@ -67,10 +67,10 @@ def test_an_operator_reads_the_planners_numbers_from_a_link_and_from_a_report(ne
 
     dialog = share(planner)
     expect(dialog.get_by_role("checkbox", name="Specification")).to_be_disabled()
-    dialog.get_by_role("checkbox", name="Trade-offs").click()
+    dialog.get_by_role("checkbox", name="Options", exact=True).click()
     reader = offline(new_planner(fresh=True, phone=True), saved(planner, "Download report", tmp_path))
     assert (reader.sentence.strip(), reader.numbers()) == (sentence.strip(), numbers)
-    assert reader.page.locator("[data-page] > h3").all_inner_texts() == ["Specification", "Trade-offs"]
+    assert reader.page.locator("[data-page] > h3").all_inner_texts() == ["Options", "Specification"]
     assert reader.page.locator("h1").inner_text() == "Battery sizing study"
     assert not reader.page.locator("#the_methods").count()
     assert reader.page.evaluate("document.documentElement.scrollWidth <= innerWidth")

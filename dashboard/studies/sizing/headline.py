@@ -81,7 +81,9 @@ def _costs(question: Question, best: Option) -> str:
 
 
 def _effect(question: Question, best: Option) -> str:
-    text = f"The plant curtails {formats.percent(best.curtailed_pct)} of its energy"
+    text = "The plant curtails nothing"
+    if best.curtailed_pct:
+        text = f"The plant curtails {formats.percent(best.curtailed_pct)} of its energy"
     if math.isnan(best.compliance_pct):
         return f"{text}."
     text += f" and keeps the rule {words.compliance(question, best.compliance_pct)} of the time"

@@ -32,12 +32,12 @@ def weather_name(weather: WeatherRange, end: int) -> str:
 
 def held_fixed(question: Question, name: str, option: Option) -> str:
     """Return what the recommended design does under other weather."""
-    kept = words.compliance(question, option.worst_period_pct)
+    kept = f"{words.compliance(question, option.worst_period_pct)} compliance"
     if question.rule.period != "record":
         kept += f" in its worst {question.rule.period}"
-    verdict = {True: "still passes, with", False: "fails, with", None: "keeps the rule"}[option.passed]
+    verdict = {True: "still passes", False: "fails", None: "gives"}[option.passed]
     curtailed = formats.amount(option.curtailed_pct, "%", 2)
-    return f"Under {name} this design {verdict} {kept}, curtails {curtailed} and costs {rough_cost(question, option)}."
+    return f"Under {name} this design {verdict}: {kept}, {curtailed} curtailed, {rough_cost(question, option)}."
 
 
 def rough_cost(question: Question, option: Option) -> str:

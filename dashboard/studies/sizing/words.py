@@ -11,14 +11,21 @@ from engine.sizing.answer import Answer
 from engine.sizing.option import Option
 from engine.sizing.question import Question
 from engine.sizing.summary import PUBLISHED_PRICE_UP_TO_KWH, beyond_published_price
+from engine.sizing.traces import shown_terms
 from engine.study.presets import has_illustrative_prices, has_unconverted_prices
 
-_NAMES = {**STRATEGIES, "adaptive": "Power ceiling, no battery", "nowcast": "Nowcast, no battery"}
+_NAMES = {
+    **STRATEGIES,
+    "adaptive": "Power ceiling, no battery",
+    "window": "Window limit, no battery",
+    "nowcast": "Nowcast, no battery",
+}
 _DOING = {
     "none": "doing nothing",
     "curtail": "curtailment alone",
     "persistence": "curtailing by a persistence forecast",
     "adaptive": "curtailing under a power ceiling",
+    "window": "curtailing over the rule's window",
     "nowcast": "curtailing by the nowcast",
 }
 
@@ -100,7 +107,7 @@ def margin(question: Question, option: Option) -> str:
 
 def counted_by(question: Question) -> str:
     """Return the name of the method by which violations are counted."""
-    return method(question.rule, question.count_terms.measure)
+    return method(question.rule, shown_terms(question).measure)
 
 
 def money(question: Question, amount: float) -> str:

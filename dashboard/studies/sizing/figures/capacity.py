@@ -194,7 +194,10 @@ def curtailment(answer: Answer) -> Figure:
 
 
 def violation_count(answer: Answer) -> Figure:
-    """Return the violations that remain."""
+    """Return the violations that remain: as time under a required compliance, and otherwise as a count."""
+    if answer.question.requires_compliance and answer.question.coverage.to_year > 0:
+        title = "In violation (minutes a year)"
+        return _against_capacity(answer, lambda each: each.violation_minutes_per_year, title, colours.VIOLATION)
 
     def count(option: Option) -> int:
         return option.violations_up + option.violations_down

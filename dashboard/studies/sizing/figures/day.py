@@ -15,7 +15,7 @@ from engine.battery.design import Design
 from engine.battery.traces import Trace
 from engine.series.record import Record
 from engine.sizing.question import Question
-from engine.sizing.traces import measured_change_kw, state_of_charge_pct
+from engine.sizing.traces import measured_change_kw, shown_terms, state_of_charge_pct
 from engine.units import SECONDS_PER_MINUTE, Floats
 
 _MOST_BANDS = 150
@@ -28,7 +28,7 @@ class _RampScale:
 
     def __init__(self, question: Question, *traces: Trace) -> None:
         step_s = question.power.step_s
-        limit = question.count_terms.scored(step_s)[0]
+        limit = shown_terms(question).scored(step_s)[0]
         per_kw_s = 100 / question.rated_kw * SECONDS_PER_MINUTE
         self.limits = [kw_s * per_kw_s for kw_s in (-limit.down_kw_s, limit.up_kw_s) if np.isfinite(kw_s)]
         span_s = limit.steps(step_s) * step_s
@@ -56,7 +56,7 @@ def day(question: Question, design: Design, trace: Trace, window: tuple[str, str
     """Return powers, state of charge and ramp, for the hours with power or for a window of clock time."""
     ramps = _RampScale(question, trace)
     rates = ramps.rates[0]
-    if question.count_terms.measure == "means":  # a block's ramp stands at its first step
+    if shown_terms(question).measure == "means":  # a block's ramp stands at its first step
         rates = np.where(np.isnan(trace.available_kw), np.nan, pd.Series(rates).ffill())
     lo, hi = _in_view(question, trace, window)
     trace = trace.part(lo, hi)

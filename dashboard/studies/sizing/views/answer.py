@@ -172,7 +172,7 @@ def violations_chart(answer: Answer, name: str) -> Chart:
     return Chart(
         id=name,
         title="Violations against battery capacity",
-        reading=f"Over the record, by {words.counted_by(answer.question)}.",
+        reading=f"Counted by: {words.counted_by(answer.question)}.",
         method="violation-energy",
         figure=figures.violation_count(answer),
         height=_CHART_HEIGHT,

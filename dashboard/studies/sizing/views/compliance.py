@@ -77,7 +77,8 @@ def _requirements(answer: Answer) -> list[Block]:
     chart = Chart(
         id="compliance",
         title="Least yearly cost against the required compliance",
-        reading="Each bar is the cheapest design for that requirement. Click one to require it.",
+        reading="Each bar is the cheapest design for that requirement.",
+        hint="Click one to require it.",
         method="compliance",
         figure=figures.by_requirement(answer.question, found),
         click="rule.compliance_pct",

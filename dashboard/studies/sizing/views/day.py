@@ -19,7 +19,7 @@ from engine.sizing.answer import Answer
 from engine.sizing.evaluation import evaluate
 from engine.sizing.option import Option
 from engine.sizing.question import Question
-from engine.sizing.traces import ran_out_of, trace_table, worst_day
+from engine.sizing.traces import ran_out_of, shown_terms, trace_table, worst_day
 from engine.study.model import Study
 from engine.units import SECONDS_PER_HOUR
 
@@ -38,7 +38,7 @@ def _day(study: Study) -> _Day:
     with progress.part(0.7, 1):
         option = _shown(answer)
         date = study.sizing.day or worst_day(question, option.design)
-        return _Day(question, option, date, day_trace(question.power, question.count_terms, option.design, date))
+        return _Day(question, option, date, day_trace(question.power, shown_terms(question), option.design, date))
 
 
 def _shown(answer: Answer) -> Option:
@@ -65,8 +65,8 @@ def one_day(study: Study) -> View:
     chart = Chart(
         id="day",
         title=f"{title}{'' if study.sizing.day else ', the worst day'}: {words.name(day.option)}",
-        reading="Drag to zoom in, down to single steps; double-click to zoom out. "
-        f"The ramp is the output's, by {words.counted_by(question)}. Shading marks violations.",
+        reading=f"The lowest panel is the output's ramp ({words.counted_by(question)}). Shading marks violations.",
+        hint="Drag to zoom in, down to single steps; double-click to zoom out.",
         method="battery-controller",
         figure=figures.day(question, day.option.design, day.trace),
         height=680 if day.option.battery else 480,

@@ -51,9 +51,6 @@ def with_definitions(study: Study) -> View:
     question = require_costs(sizing_question(study))
     with progress.part(0, 0.6):
         blocks = _polynomials(question)
-    if words.by_money(question):
-        text = "The paper ranks by VLCOE alone. Clear the required compliance, the price of energy and the fine to "
-        return view_of(question, *blocks, _WHY, Text(text=f"{text}compare its cells and definitions."))
     with progress.part(0.6, 1):
         table = _definitions(question)
     switch = Row(blocks=[TO_ORDINARY]) if question.battery.max_c_rate is None else None
@@ -91,6 +88,13 @@ def _polynomials(question: Question) -> list[Block]:
 
 
 def _definitions(question: Question) -> Table:
+    note = "Costs by one definition cannot be compared with costs by the other."
+    is_own = not words.by_money(question) and question.battery.controller != "best"
+    if not is_own:
+        note += " These answer the paper's question, not yours: a plain ramp limit, ranked by VLCOE alone."
+        question = question.at_compliance(None).changed(
+            battery={"controller": "standard"}, prices={"energy_price": None, "fine_per_minute": 0.0}
+        )
     is_ideal = question.battery.max_c_rate is None
     ideal = question if is_ideal else question.changed(battery=_IDEAL, options={"size_power": False})
     real = question.changed(battery=_ORDINARY, options={"sizes": ()}) if is_ideal else question
@@ -106,8 +110,7 @@ def _definitions(question: Question) -> Table:
     if not low <= round(limit_pct_min, 9) <= high:
         papers += f" (uncertain outside {low:g} to {high:g} %/min)"
     rows.append({"Cells": "The paper's own figure, scaled", "Definition": "Published", "Best battery": papers})
-    own = pairs.index((list(cells)[not is_ideal], question.options.definition))
-    note = "Costs by one definition cannot be compared with costs by the other."
+    own = pairs.index((list(cells)[not is_ideal], question.options.definition)) if is_own else None
     return table_of("definitions", "The answer by cells and definition", rows, highlight=own, note=note)
 
 

@@ -60,7 +60,7 @@ def options_table(answer: Answer) -> Table:
     shown = main_options(answer)
     has_year = not math.isnan(question.coverage.to_year)
     columns: list[Column] = [(TableColumn(label="Option"), [words.name(each) for each in shown])]
-    note = f"Violations counted by: {words.counted_by(question)}."
+    note = f"Violations counted by: {method(question.rule, 'step')}."
     if words.by_money(question) and has_year:
         columns += _money_columns(question, shown)
         note = f"Nobody can buy a perfect forecast. Compliance by: {method(question.rule)}."

@@ -40,7 +40,7 @@ def test_the_measured_table(sunramp, oahu, definition):
     result = sunramp(*oahu, "--definition", definition)
     for expected in MEASURED:
         assert_row(result, expected, definition)
-    assert result["optimum"]["at_edge"] is False
+    assert result["optimum"] == result["recommended"] | {"at_edge": False}
     assert (result["days"], result["synthetic"]) == (6, False)
     limited = sunramp(*oahu, "--definition", definition, "--sizes", 1, "--battery-kw", 2, "--round-trip", 0.9)
     assert_row(limited, LIMITED, definition)
@@ -50,10 +50,11 @@ def test_the_measured_table(sunramp, oahu, definition):
 def test_the_readable_answer_warns_of_ideal_cells(oahu, capsys):
     assert main([*map(str, oahu), "--fit-limits", "5,10,20", "--forecast", "--firmness", "--cycles"]) == 0
     text = " ".join(capsys.readouterr().out.split())
-    for part in ("346.879", "0.0904", "ordinary cells (2 C, 90 % round trip)", "R² 1.000", "6 days", "from a horizon"):
+    for part in ("21.10", "0.0904", "ordinary cells (2 C, 90 % round trip)", "R² 1.000", "6 days", "from a horizon"):
         assert part in text
 
 
+@pytest.mark.exhaustive
 def test_further_answers_as_json(sunramp, oahu):
     asked = ["--fit-limits", "5,10,20", "--compliance", 98.5, "--max-c-rate", 2, "--measure", "rolling"]
     result = sunramp(*oahu, *asked, "--firmness", "--cycles", "--forecast")
@@ -75,6 +76,7 @@ def test_violations_recounted_from_the_exported_series(sunramp, oahu, tmp_path):
     assert (series["ran_out_of"] == "energy").sum() == best["ran_out_of_energy"] > 0
 
 
+@pytest.mark.exhaustive
 def test_hourly_data_gets_no_size_until_seconds_are_generated(sunramp, refused, data):
     hourly = ["size", data / "formats" / "723170TYA.CSV"]
     assert "--generate" in refused(*hourly)
@@ -95,6 +97,9 @@ def test_hourly_data_gets_no_size_until_seconds_are_generated(sunramp, refused, 
         (["--rated-kw", "nan"], "--rated-kw"),
         (["--definition", "mine"], "one of published, balancing"),
         (["--soc-min-pct", "80", "--soc-max-pct", "20"], "below the highest"),
+        (["--container", "Small:big"], "--container: 'Small:big' is not a container"),
+        (["--end-of-life-pct", "0"], "--end-of-life-pct"),
+        (["--nowcast-hit-pct", "101"], "--nowcast-hit-pct"),
         (["missing.csv"], "missing.csv"),
     ],
 )

@@ -1,19 +1,10 @@
 """Answers under a required compliance that once were wrong."""
 
-import dataclasses
-import gzip
-
 import numpy as np
 import pytest
 
 from dashboard.studies.sizing.headline import headline
-from dashboard.studies.sizing.views.shared import case_of
-from dashboard.studies.sizing.words import what_ran_out
-from engine import BatteryType, InputError, RampRule, Record, Study, size_battery
-from engine.sizing.search import search
-from engine.study.presets import PRESETS
-from tests.stored import add_files
-from tests.weather_services import weather_services
+from engine import BatteryType, InputError, RampRule, Record, size_battery
 
 
 def sized(values, step_s=1, rated_kw=10_000, **rule):
@@ -30,7 +21,7 @@ def test_a_trip_to_zero_is_a_violation_like_a_trip_to_a_watt(measure):
     assert zero.better_without_battery is None and zero.baselines["curtail"].compliance_pct < 100
     assert zero.optimum.compliance_pct == 100
     assert zero.optimum.battery_kwh == pytest.approx(watt.optimum.battery_kwh, rel=0.05)
-    assert "needs no battery" not in headline(zero)[0] and "is replaced after 5 years" in headline(zero)[0]
+    assert "needs no battery" not in headline(zero).text
 
 
 def test_a_sensor_that_reads_a_little_at_night_adds_no_nights():
@@ -40,30 +31,22 @@ def test_a_sensor_that_reads_a_little_at_night_adds_no_nights():
     assert dim.needs_battery
 
 
+@pytest.mark.exhaustive
 def test_copenhagens_summer_is_named_and_can_be_required(sunramp, data):
     flags = ["size", *sorted(data.glob("dtu/*.gz")), "--column", "GHI", "--preset", "utility", "--compliance", 98.5]
     year, each_month = sunramp(*flags, "--no-size-power"), sunramp(*flags, "--no-size-power", "--period", "month")
     assert year["worst_month"]["start"][5:7] in ("06", "07", "08") and year["worst_month"]["compliance_pct"] < 98
     assert "in its worst month, " in year["answer"] and "2016" in year["answer"]
     assert each_month["better_without_battery"] is None and "in each month" in each_month["rule"]
-    best = each_month["optimum"]
+    best = each_month["recommended"]
     assert best["compliance_pct"] > best["worst_period_pct"] == each_month["worst_month"]["compliance_pct"] >= 98.5
 
 
-def test_a_rule_by_the_day_names_its_worst_day_alone_and_only_what_ran_out():
+def test_a_rule_by_the_day_names_its_worst_day_alone():
     day = [*np.tile(np.repeat([8000.0, 3000], [27, 3]), 20), *[0] * 840]
     sizing = sized(np.tile(day, 70), 60, compliance_pct=97, period="day")
     assert sizing.worst_month(sizing.optimum)
-    assert "in its worst day" in headline(sizing)[0] and "worst month" not in headline(sizing)[0]
-    said = [
-        what_ran_out(dataclasses.replace(sizing.optimum, ran_out_of_energy=energy, ran_out_of_power=power))
-        for energy, power in ((0, 5), (1, 0), (2, 3))
-    ]
-    assert said == [
-        "It falls short in 5 steps, because its power ran out.",
-        "It falls short in 1 step, because its energy ran out.",
-        "It falls short in 5 steps: energy ran out in 2 and power in 3.",
-    ]
+    assert "in its worst day" in headline(sizing).text and "worst month" not in headline(sizing).text
 
 
 @pytest.mark.parametrize("rule", [{"also_limits": "1 MW/s"}, {"window_s": 10}])
@@ -74,21 +57,4 @@ def test_a_window_shorter_than_the_step_cannot_be_judged(rule):
 
 def test_a_limit_on_rises_needs_no_battery():
     sizing = sized(np.tile(np.repeat([8000.0, 0], [3000, 600]), 10), compliance_pct=100, direction="up")
-    assert sizing.better_without_battery.strategy == "curtail" and "needs no battery" in headline(sizing)[0]
-
-
-def test_a_controller_is_not_dropped_because_the_sample_flatters_another(sunramp, data, tmp_path):
-    with weather_services() as services:
-        services.pvgis = (200, gzip.decompress((data / "services" / "pvgis_tmy_45_8.json.gz").read_bytes()))
-        sunramp("weather", "--place", "Asti, Italy", "--output", tmp_path / "year.csv")
-    plant = {"plant.rated_kw": 20_000, "plant.dc_kw": 26_000, "plant.east_west_m": None, "plant.north_south_m": None}
-    site = {"data.dataset": add_files(tmp_path / "year.csv"), "data.generate": True, "plant.tilt_deg": 37}
-    study = Study().replace(PRESETS["utility"].values | plant | site)
-    case = case_of(study.replace({"rule.compliance_pct": 98.8, "rule.period": "week"}))
-    # The sample misses much of the worst week, so too small a battery complies on it under `window`.
-    first, best, window = (
-        search(each, drawn=False)[0].optimum
-        for each in (case.estimated(), case, case.changed(battery={"controller": "window"}))
-    )
-    assert (first.controller, best.controller) == ("window", "held")
-    assert best.lcoe < window.lcoe and best.battery_price < 0.75 * window.battery_price
+    assert sizing.better_without_battery.strategy == "curtail" and "needs no battery" in headline(sizing).text

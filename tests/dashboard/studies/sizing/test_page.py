@@ -1,10 +1,11 @@
 """What the sizing page says beside its answer."""
 
 from dashboard.shared import formats
-from dashboard.shared.view import Notice
+from dashboard.shared.view import Link, Notice
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.page import PAGE
-from dashboard.studies.sizing.views.shared import sized
+from dashboard.studies.sizing.views import compliance
+from dashboard.studies.sizing.views.shared import answered
 from engine.study.model import Study
 from engine.study.presets import PRESETS, has_illustrative_prices
 
@@ -24,7 +25,7 @@ def test_a_presets_prices_stay_marked_until_pv_and_battery_both_have_quotes():
 
 def test_the_papers_dollars_do_not_pass_for_another_currency():
     def warned(values):
-        return "not converted to" in " ".join(words.caveats(sized(WEEK.replace(values))))
+        return "not converted to" in " ".join(words.price_caveats(answered(WEEK.replace(values))))
 
     euros = {"prices.currency": "€", "prices.pv_per_kw": 1200}
     assert warned(euros)
@@ -37,8 +38,9 @@ def test_a_large_plant_is_led_from_rooftop_prices_to_a_battery_that_never_violat
     study = study.replace(links(study)["Use real cells and utility prices"])
     assert (study.plant.rated_kw, study.rule.limit, study.battery.max_c_rate) == (20_000, 8, 2)
 
-    cheapest = sized(study).optimum
+    cheapest = answered(study).recommended
     assert cheapest.violations_down > 0
-    assert f"It costs {formats.money(cheapest.battery_price)}, lasts" in next(PAGE.answer(study).flat()).text
-    strict = sized(study.replace(links(study)["Size for no violation"])).optimum
+    assert f"It costs {formats.money(cheapest.battery_price)} to buy" in next(PAGE.answer(study).flat()).text
+    offered = {each.label: each.changes for each in compliance.first(study).flat() if isinstance(each, Link)}
+    strict = answered(study.replace(offered["Size for no violation"])).recommended
     assert strict.compliance_pct == 100 and strict.battery_price > cheapest.battery_price
