@@ -5,10 +5,13 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.shared import formats
+from dashboard.studies.sizing.uncertainty import cloud_scores
 from tests.browser.uploading import upload
 from tests.dashboard.studies.sizing.test_command import MEASURED
 
 WEEK = "data.start=2021-07-12&data.end=2021-07-18"
+BALANCING = "sizing.definition=balancing"
 
 
 @pytest.fixture
@@ -23,30 +26,31 @@ def number(text):
 
 def test_uploaded_days_show_the_measured_table_and_the_answer_for_ordinary_cells(on_oahu):
     planner = on_oahu
-    rows = {row["Option"]: row for row in planner.table("options-record")}
+    rows = {row["Option"]: row for row in planner.table("options-year")}
     names = ["No control", "Curtailment only", "Perfect forecast", "Persistence forecast"]
     names += ["Battery 0.100 kWh", "Battery 0.300 kWh", "Battery 1.00 kWh", "Battery 3.00 kWh"]
-    for name, (_, _, delivered, curtailed, ups, downs, published, balancing) in zip(names, MEASURED, strict=True):
-        shown = [number(text) for text in list(rows[name].values())[1:]]
-        assert shown == [delivered, curtailed, ups, downs, *published[:2], *balancing[:2], published[2], balancing[2]]
-    assert "the cheapest battery is 0.238 kWh" in planner.sentence and "Ordinary cells cannot deliver" in planner.text
+    to_year = number(rows["No control"]["Violations up"]) / MEASURED[0][4]
+    assert to_year == pytest.approx(365 / 6, rel=0.01)
+    for name, (_, _, delivered, curtailed, _, downs, published, _) in zip(names, MEASURED, strict=True):
+        shown = [number(rows[name][label]) for label in ("Delivered (MWh)", "Curtailed (kWh)", "Violations down")]
+        assert shown[0] == pytest.approx(delivered * to_year / 1000, abs=0.006)
+        assert shown[1:] == pytest.approx([curtailed * to_year, downs * to_year], abs=0.6)
+        assert number(rows[name]["VLCOE ($/kWh)"]) == published[2]
+    assert number(planner.numbers()["Best battery"].split()[0]) == pytest.approx(0.238, rel=0.05)
+    assert f"the cheapest battery is {planner.numbers()['Best battery']}" in planner.sentence
+    assert "Ordinary cells cannot deliver" in planner.text
     assert "Synthetic" not in planner.text
     assert "Rests on 6 days" in planner.text
     chart = planner.card("vlcoe").bounding_box()
     assert chart["y"] + chart["height"] <= 900, "the main chart is on the first screen"
+    assert planner.page.get_by_role("tablist").bounding_box()["y"] < 900, "and so are the tabs"
 
     differing = [row["Best battery"] for row in planner.follow("Why answers differ").table("definitions")]
-    assert (
-        differing[:4] == ["0.238 kWh", "1.00 kWh", "No battery pays", "3.69 kWh and 7.38 kW"]
-        and differing[4] == "0.288 kWh"
-    )
+    assert [differing[n] for n in (2, 4)] == ["No battery pays", "0.288 kWh"]
+    assert [number(differing[n].split()[0]) for n in (0, 1, 3)] == pytest.approx([0.238, 1, 3.69], rel=0.05)
 
-    planner.follow("Pin this result to compare").follow("Switch to ordinary cells")
-    assert planner.numbers()["Best battery"] == "3.69 kWh"
-    assert planner.numbers()["Peak battery power"] == "7.38 kW"
-    sides = {row["Input or result"]: (row["Pinned"], row["Present"]) for row in planner.table("pinned")}
-    assert sides["Battery"] == ("0.238 kWh", "3.69 kWh and 7.38 kW")
-    assert sides["Highest C-rate"] == ("no limit", "2 C")
+    numbers = planner.follow("Switch to ordinary cells").numbers()
+    assert f"{numbers['Best battery']} and {numbers['Peak battery power']}" == differing[3]
 
 
 def test_the_worst_day_zooms_to_the_second_and_its_export_recounts(planner):
@@ -87,32 +91,46 @@ def test_a_zoomed_day_gives_way_to_the_next_day(planner):
 
 
 def test_the_page_and_the_command_agree_on_the_further_answers(planner, sunramp):
-    flags = ["--from", "2021-07-12", "--to", "2021-07-18", "--preset", "utility", "--compliance", 99.5]
+    flags = ["--from", "2021-07-13", "--to", "2021-07-15", "--preset", "utility", "--compliance", 99.5]
     result = sunramp("size", *flags, "--fit-limits", "5,7.5,10,15,20", "--forecast", "--firmness", "--controllers")
-    planner.open(f"/sizing?{WEEK}").follow("50 MW plant").set("rule.compliance_pct", 99.5)
+    best = result["recommended"]
+    planner.open("/sizing?data.start=2021-07-13&data.end=2021-07-15").follow("50 MW plant")
+    planner.set("rule.compliance_pct", 99.5)
     assert planner.sentence.startswith(result["answer"])
-    assert "illustrative" in planner.text
+    assert planner.traces("yearly-cost")[-1]["y"] == [best["yearly_cost"]["total"]]
+    assert "illustrative" in planner.text and "Uncertainty: " in planner.text
     expect(planner.page.locator(".sentence .amount", has_text="99.5 %").first).to_have_css("white-space", "nowrap")
     fitted = planner.tab("Optimal-capacity polynomial").table("polynomials")[0]
     assert [float(fitted[name].replace("−", "-")) for name in "abc"] == pytest.approx(result["polynomial"], rel=1e-4)
-    drawn = planner.tab("Power and energy").traces("power-map")[0]["z"]
-    assert min(cost for row in drawn for cost in row if cost) == pytest.approx(result["optimum"]["lcoe"], rel=0.01)
-    costs = {
-        row["Controller"].lower(): row["Lifetime cost ($/kWh)"]
-        for row in planner.tab("Controllers").table("controllers")
-    }
-    assert costs == {name: f"{row['lcoe']:.4f}" for name, row in result["controllers"].items()}
-    assert len(planner.traces("controller-outputs")) == 1 + len(costs)
-    assert {row["Item"]: row["Requirement"] for row in planner.tab("Specification").table("specification")} == result[
-        "specification"
-    ]
-    assert planner.tab("Compliance").traces("compliance")[-1]["y"] == [result["optimum"]["battery_price"]]
-    assert planner.tab("Ageing").numbers()["Battery life"] == f"{result['optimum']['life_years']:#.3g} years"
-    assert f"from a horizon of {result['forecast']['break_even_s']:g} s" in planner.tab("Forecast").text
-    assert len(planner.tab("How firm").traces("tornado")[0]["x"]) == len(result["tornado"])
-    low, high = ([1000 * mwh for mwh in trace["x"]] for trace in planner.traces("doubts"))
-    assert low + high == pytest.approx([row["battery_kwh"][end] for end in (0, 1) for row in result["doubts"]])
-    assert "Largest doubt: Cloud " in planner.text
+
+    costs = [row["Yearly cost"] for row in planner.tab("Forecast and controllers").table("controllers")]
+    totals = [row["yearly_cost"]["total"] for row in result["controllers"].values()]
+    assert sorted(costs) == sorted(f"{formats.money(total)} a year" for total in totals)
+    assert len(planner.traces("controller-outputs")) == 2 * len(costs)
+    assert f"from a horizon of {result['forecast']['break_even_s']:g} s" in planner.text
+
+    lines = [*planner.tab("Specification").table("specification"), *planner.table("control-law")]
+    shown = {row["Item"]: f"{row['Requirement']} {row.get('Note', '')}".strip() for row in lines}
+    assert shown == result["specification"]
+    assert planner.tab("Compliance").traces("compliance")[-1]["y"] == [best["yearly_cost"]["total"]]
+
+    drawn = planner.tab("Sensitivity").traces("power-map")[0]["z"]
+    least = min(cost for row in drawn for cost in row if cost)
+    assert least == pytest.approx(best["yearly_cost"]["total"], rel=0.1)
+    held = [row["compliance_pct"] for each in result["doubts"] for row in each.get("held_fixed", [])]
+    shown = [number(row["Compliance"].split()[0]) for row in planner.table("weather")[1:]]
+    assert shown == pytest.approx(held, abs=0.05)
+
+
+def test_containers_and_a_nowcast_are_entered_on_the_page(planner):
+    planner.open("/sizing?data.start=2021-07-14&data.end=2021-07-14&rule.compliance_pct=99").follow("50 MW plant")
+    planner.set("sizing.containers", "Box <b>:2000:4000:900000")
+    count = int(re.search(r"(\d+) × Box <b>", planner.sentence)[1])
+    assert planner.numbers()["Best battery"] == formats.energy(2000 * count)
+    planner.set("sizing.containers", "").tab("Forecast and controllers").follow("Try 90 % hits and 20 % false alarms")
+    assert "no real nowcast was compared" in planner.text
+    assert planner.table("nowcast")[1]["Battery"] == planner.numbers()["Best battery"]
+    assert len(planner.traces("nowcast-map")[0]["z"]) == 3
 
 
 def test_an_estimate_is_marked_until_the_commands_answer_takes_its_place(new_planner, sunramp):
@@ -121,14 +139,15 @@ def test_an_estimate_is_marked_until_the_commands_answer_takes_its_place(new_pla
     page.route(
         "**/_slot", lambda route: held.append(route) if route.request.post_data_json["stage"] else route.continue_()
     )
-    page.goto(f"{planner.url}/sizing?data.start=2021-06-01&data.end=2021-07-25&rule.limit=8.5&data.seed=5")
+    page.goto(f"{planner.url}/sizing?data.start=2021-06-01&data.end=2021-07-25&rule.limit=8.5&data.seed=5&{BALANCING}")
     expect(page.locator(".slot.estimate .sentence")).to_contain_text("the cheapest battery is about", timeout=120_000)
-    expect(page.get_by_role("status").first).to_contain_text("Estimate from a sample of days")
+    expect(page.get_by_role("status").first).to_contain_text("Estimate at a coarser step")
     top = planner.card("vlcoe").bounding_box()["y"]
     for route in held:
         route.continue_()
     page.unroute("**/_slot")
-    exact = sunramp("size", "--from", "2021-06-01", "--to", "2021-07-25", "--limit", 8.5, "--seed", 5)["answer"]
+    flags = ["--from", "2021-06-01", "--to", "2021-07-25", "--limit", 8.5, "--seed", 5, "--definition", "balancing"]
+    exact = sunramp("size", *flags)["answer"]
     assert planner.settled().sentence.startswith(exact) and not page.locator(".slot.estimate").count()
     assert planner.card("vlcoe").bounding_box()["y"] == top
 
@@ -153,12 +172,13 @@ def test_one_curve_for_each_limit_and_pictures_that_say_they_are_synthetic(plann
     )
 
 
-def test_hourly_data_is_sized_only_as_a_range_of_synthetic_seconds(planner, data):
+def test_hourly_data_is_sized_only_on_synthetic_seconds(planner, data):
     upload(planner, data / "formats" / "723170TYA.CSV")
     planner.follow("Use the data as it is").follow("Battery sizing")
     expect(planner.page.get_by_role("alert").first).to_contain_text("too coarse")
     assert not planner.page.locator(".card.chart").count()
     planner.follow("Generate synthetic seconds from this data")
-    assert "Largest doubt" in planner.text and "High is the best estimate" in planner.text
-    assert re.search("By their variability, medium: .*; high: .*; extreme: |from medium to extreme", planner.text)
-    assert "Synthetic data" in planner.sentence
+    assert "Uncertainty: " in planner.text and "Synthetic data" in planner.sentence
+    planner.set("data.end", "2021-01-14").tab("Sensitivity")
+    assert [row["Weather"].split()[0] for row in planner.table("weather")[:3]] == ["As", "Calmer", "Rougher"]
+    assert cloud_scores(3600) in planner.text

@@ -5,6 +5,8 @@ import itertools
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from dashboard.studies.sizing import uncertainty, words
 from dashboard.studies.sizing.views.forecast import WHAT_IF, bound_verdict, nowcast_verdict
 from engine.battery.cycles import DEPTH_EDGES_PCT, cycles_by_depth
@@ -196,13 +198,14 @@ def _input_row(name: str, values: tuple[Any, Any], best: list[Option]) -> dict[s
 
 def _cycles(run: Run) -> Detail:
     best = exported(run.answer)
-    if not best.battery:
-        return Detail({"cycles": []}, "There is no battery, so there are no cycles to count.")
-    counts = cycles_by_depth(run.answer.question.power, best.design)
+    counts = np.zeros(len(DEPTH_EDGES_PCT) - 1)
+    if best.battery:
+        counts = cycles_by_depth(run.answer.question.power, best.design)
     bands = list(zip(itertools.pairwise(DEPTH_EDGES_PCT), counts, strict=True))
     listed = "; ".join(f"{low}–{high} %: {count:g}" for (low, high), count in bands)
     rows = [{"depth_pct": band, "count": count} for band, count in bands]
-    return Detail({"cycles": rows}, f"Cycles of {words.size(best)} over the record, by depth: {listed}.")
+    text = f"Cycles of {words.size(best)} over the record, by depth: {listed}."
+    return Detail({"cycles": rows}, text if best.battery else "With no battery there are no cycles.")
 
 
 def _by_variability(run: Run) -> Detail:

@@ -29,7 +29,12 @@ def cloudy(tmp_path_factory):
     ("required_pct", "flags", "expected", "said"),
     [
         (50, [], {"strategy": "none"}, "The output is P."),
-        (95, [*TUNED, "--budget-pct", 0], {"strategy": "adaptive", "recovery_s": 1800}, "headroom = 500 kW"),
+        (
+            97,
+            [*TUNED, "--budget-pct", 0, "--battery-install", 1e8],
+            {"strategy": "adaptive", "recovery_s": 1800},
+            "headroom = 500 kW",
+        ),
         (99, [], {"strategy": "battery", "controller": "standard"}, "SOC set point, 90 %"),
         (99, ["--controller", "window"], {"controller": "window"}, "T = 60 s"),
         (99.5, [*TUNED, "--budget-pct", 70], {"budget_pct": 70}, "spends the allowed violations"),

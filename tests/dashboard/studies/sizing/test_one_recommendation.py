@@ -37,8 +37,8 @@ def test_every_tab_and_export_names_the_recommended_design(required_pct, has_bat
 
     tables = {name: table for view in views.values() for name, table in blocks(view, Table).items()}
     marked = {name: rows_of(table)[table.highlight] for name, table in tables.items() if table.highlight is not None}
-    assert set(marked) == {"options-year", "requirements", "controllers", "weather"}
-    assert marked["options-year"]["Option"] == words.name(best) and size in tables["weather"].title
+    assert set(marked) == {"options-year", "requirements", "controllers"}
+    assert marked["options-year"]["Option"] == words.name(best)
     for name in ("requirements", "controllers"):
         assert (marked[name]["Battery"], marked[name]["Curtailed"]) == (capacity, curtailed)
     assert tables["specification"].title == f"Specification: {size}"

@@ -27,6 +27,7 @@ def last_notice(study):
 def test_the_design_is_held_fixed_under_other_clouds_before_another_is_bought():
     view = sensitivity.with_searches(REQUIRED)
     rows = {row["Weather"]: row for row in rows_of(blocks(view, Table)["weather"])}
+    assert words.size(answered(REQUIRED).recommended) in blocks(view, Table)["weather"].title
     faster = REQUIRED.replace({"plant.cloud_speed_m_s": 20})
     (held,) = evaluate(sizing_question(faster), [answered(REQUIRED).recommended.design])
     row = rows["Faster clouds (20 m/s)"]
