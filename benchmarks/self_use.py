@@ -19,7 +19,7 @@ from engine.ramps.limiters import curtail
 from engine.self_use.case import case_for, self_consumption
 from engine.self_use.flows import Systems
 from engine.self_use.parameters import SelfUseOptions
-from engine.self_use.premises import NO_LIMIT, Limit, Premises
+from engine.self_use.premises import NO_LIMIT, Premises, RiseLimit
 from engine.self_use.sweep import sweep
 from engine.self_use.trace import exact_totals
 from engine.series.record import Record
@@ -28,7 +28,7 @@ from engine.study.inputs import study_power
 from engine.study.model import Study
 from engine.units import Floats
 
-LIMITS = (NO_LIMIT, Limit(10), Limit(1))
+LIMITS = (NO_LIMIT, RiseLimit(10), RiseLimit(1))
 SIZES_KW = np.linspace(0.5, 20, 40)
 TARGET_RATIO = 10
 SLIDERS = {"use.pv_kw": 6.0, "use.yearly_kwh": 9000.0, "use.import_price": 0.3, "rule.limit": 5.0}
@@ -107,7 +107,12 @@ def compare_with_every_sample(study: Study) -> None:
     """Print how far the page's rates lie from those of every second."""
     case = case_for(study_power(study), study.plant.rated_kw, None, study.rule, study.use)
     print("The page against every sample, in percentage points")
-    for pv_kw, battery_kwh, limit in ((3.3, 0, Limit(10)), (3.3, 1, Limit(10)), (10, 10, Limit(10)), (10, 2, Limit(1))):
+    for pv_kw, battery_kwh, limit in (
+        (3.3, 0, RiseLimit(10)),
+        (3.3, 1, RiseLimit(10)),
+        (10, 10, RiseLimit(10)),
+        (10, 2, RiseLimit(1)),
+    ):
         system = case.systems(pv_kw, battery_kwh)
         quick, exact = sweep(case.premises, [limit], system)[0].at(0), exact_totals(case.premises, limit, system)
         apart = f"SCR {quick.scr_pct - exact.scr_pct:+.5f}, SSR {quick.ssr_pct - exact.ssr_pct:+.5f}"

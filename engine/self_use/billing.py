@@ -9,7 +9,7 @@ from engine.money.clock import LocalClock
 from engine.money.tariff import SIDES, Placed, period_prices, series_prices
 from engine.money.tariff_options import Side, TariffOptions
 from engine.self_use.coverage import HOURS_PER_DAY, WHOLE_DAY_H, Coverage
-from engine.self_use.terms import Tariff, Terms
+from engine.self_use.terms import GridTerms, Tariff
 from engine.series.record import Record
 from engine.units import Floats, Ints
 
@@ -27,7 +27,7 @@ def _is_unhindered(options: TariffOptions, export_price: float) -> bool:
 
 def terms_for(
     options: TariffOptions, series: dict[Side, Record], clock: LocalClock, coverage: Coverage
-) -> tuple[Terms, list[Placed]]:
+) -> tuple[GridTerms, list[Placed]]:
     """Return the terms, and how each series was placed."""
     wall = clock.wall
     covered = coverage.day_hours[clock.day] > 0
@@ -42,12 +42,12 @@ def terms_for(
         else:
             prices[:] = period_prices(clock, getattr(options, f"{side}_price"), getattr(options, f"{side}_periods"))
     if _is_constant(buy) and _is_constant(sell) and _is_unhindered(options, sell[0]):
-        return Terms(float(buy[0]), float(sell[0])), placed
+        return GridTerms(float(buy[0]), float(sell[0])), placed
     month[:] = wall.year * 12 + wall.month - 1
     if options.demand_charge:
         demand[:] = options.demand_charge * _month_shares(month.astype(np.int64), clock.day, coverage)
     tariff = Tariff(clock.first_slot, rows, clock.quarter, clock.weekday, options.demand_charge)
-    terms = Terms(
+    terms = GridTerms(
         tariff=tariff,
         export_kw=_or_none(options.export_limit_kw),
         export_share=_or_none(options.export_limit_pct) / 100,

@@ -21,10 +21,10 @@ from engine.self_use.effort import needs
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.local_clock import local_clock
 from engine.self_use.parameters import SelfUseOptions
-from engine.self_use.premises import NO_LIMIT, Limit, Premises
+from engine.self_use.premises import NO_LIMIT, Premises, RiseLimit
 from engine.self_use.summaries import bins_for
 from engine.self_use.sweep import sweep
-from engine.self_use.terms import Terms
+from engine.self_use.terms import GridTerms
 from engine.self_use.trace import exact_totals
 from engine.series.clock import on_clock, stated_clock
 from engine.series.record import Record
@@ -32,14 +32,14 @@ from engine.units import DAYS_PER_YEAR
 
 
 @dataclass(frozen=True)
-class Case:
+class SelfUseCase:
     """The premises with the chosen PV size and limit. `limits` runs from none to the tightest, and holds `limit`."""
 
     premises: Premises
     pv_kw: float
     load_scale: float
-    limit: Limit
-    limits: tuple[Limit, ...]
+    limit: RiseLimit
+    limits: tuple[RiseLimit, ...]
     options: SelfUseOptions
     measured_load: Record | None  # as it was recorded
     price_series: dict[Side, Record]
@@ -58,13 +58,13 @@ class Case:
         return local_clock(self.premises.pv, self.measured_load, self.options)
 
     @cached_property
-    def _priced(self) -> tuple[Terms, list[Placed]]:
+    def _priced(self) -> tuple[GridTerms, list[Placed]]:
         if is_plain(self.options, self.price_series):
-            return Terms(self.options.import_price, self.options.export_price), []
+            return GridTerms(self.options.import_price, self.options.export_price), []
         return terms_for(self.options, self.price_series, self.clock, self.coverage)
 
     @property
-    def terms(self) -> Terms:
+    def terms(self) -> GridTerms:
         """Return the prices, the connection's limits and the dispatch."""
         return self._priced[0]
 
@@ -74,19 +74,19 @@ class Case:
         return self._priced[1]
 
     @property
-    def attainable(self) -> "Case":
+    def attainable(self) -> "SelfUseCase":
         """Return the case that sizes are recommended from. No battery knows the future, so it follows the prices."""
         return self._following_prices if self.options.dispatch == "ideal" else self
 
     @cached_property
-    def _following_prices(self) -> "Case":
+    def _following_prices(self) -> "SelfUseCase":
         return self.changed(dispatch="prices")
 
     def bounded(self) -> AbstractContextManager[None]:
         """Return a block in which to work on the case. Entering it refuses a case that is too large."""
         return work.bounded(**needs(self.premises, self.options, not is_plain(self.options, self.price_series)))
 
-    def changed(self, **options: Any) -> "Case":
+    def changed(self, **options: Any) -> "SelfUseCase":
         """Return the case with another battery, dispatch or tariff."""
         changed = self.options.replace(**options)
         premises = self.premises if is_plain(changed, self.price_series) else self.premises.fitting_slots()
@@ -120,7 +120,7 @@ class Case:
         round_trip = options.round_trip_pct / 100
         return Systems.of(sizes, capacities, options.battery_kw, round_trip, self.load_scale, self.terms)
 
-    def yearly(self, systems: Systems, limits: tuple[Limit, ...]) -> list[Flows]:
+    def yearly(self, systems: Systems, limits: tuple[RiseLimit, ...]) -> list[Flows]:
         """Return the books of some systems under each limit, scaled to a year."""
         per_year = self.coverage.per_year
         return [flows.map(lambda kwh: kwh * per_year) for flows in sweep(self.premises, limits, systems)]
@@ -133,7 +133,7 @@ def case_for(
     rule: RampRule,
     options: SelfUseOptions,
     price_series: dict[Side, Record] | None = None,
-) -> Case:
+) -> SelfUseCase:
     """Return the case for the power of a plant of `rated_kw`, with a measured load or else the options' profile."""
     clock = stated_clock(options.site_tz, [pv, load, *(price_series or {}).values()])
     pv = on_clock(pv, clock)
@@ -142,12 +142,12 @@ def case_for(
     load_scale = options.yearly_kwh / (DAYS_PER_YEAR * HOURS_PER_DAY) if load is None else 1.0
     pv_kw = options.pv_kw or rated_kw
     rise = rule.up_pct_min(pv_kw) if options.limited else math.inf
-    limit = Limit(rise, options.limiter) if rise < math.inf else NO_LIMIT
-    limits = {NO_LIMIT, limit, *(Limit(other, options.limiter) for other in options.other_limits)}
+    limit = RiseLimit(rise, options.limiter) if rise < math.inf else NO_LIMIT
+    limits = {NO_LIMIT, limit, *(RiseLimit(other, options.limiter) for other in options.other_limits)}
     ordered = tuple(sorted(limits, key=lambda each: -each.pct_min))
     premises, series = Premises(pv, rated_kw, placed, options.gaps_as_zero), price_series or {}
     premises = premises if is_plain(options, series) else premises.fitting_slots()
-    return Case(premises, pv_kw, load_scale, limit, ordered, options, load, series)
+    return SelfUseCase(premises, pv_kw, load_scale, limit, ordered, options, load, series)
 
 
 def self_consumption(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from engine.errors import InputError
 from engine.money.tariff_options import DISPATCHES
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.flows import Flows
 from engine.self_use.premises import NO_LIMIT
 
@@ -20,7 +20,7 @@ class LimitCosts:
     both: float
 
 
-def limit_costs(case: Case) -> LimitCosts:
+def limit_costs(case: SelfUseCase) -> LimitCosts:
     """Return what the limits cost the chosen system."""
     system = case.systems()
     lifted = system.under(export_kw=math.inf, export_share=math.inf)
@@ -31,7 +31,7 @@ def limit_costs(case: Case) -> LimitCosts:
     return LimitCosts(now - no_ramp, now - no_cap, now - neither)
 
 
-def by_dispatch(case: Case) -> dict[str, Flows]:
+def by_dispatch(case: SelfUseCase) -> dict[str, Flows]:
     """Return the chosen system's yearly books under each dispatch that the record is not too long for."""
     books = {}
     for name in DISPATCHES:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.errors import InputError, Remedy
 from engine.money.clock import SLOT_H, SLOT_NS
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.coverage import Coverage
 from engine.self_use.running import Running
 from engine.self_use.summaries import Steps, steps_in_order
@@ -29,7 +29,7 @@ class DayPair:
     variable: dt.date
 
 
-def pick_days(case: Case, darr: Floats) -> DayPair:
+def pick_days(case: SelfUseCase, darr: Floats) -> DayPair:
     """Return the user's days, or else those with the lowest and highest DARR, which is given for each PV date.
 
     The calm day comes from the sunnier half of the days, since a dark overcast day is smooth as well.
@@ -48,7 +48,7 @@ def _usable(coverage: Coverage) -> np.ndarray:
     return covered if covered.any() else producing
 
 
-def checked_day(case: Case, day: dt.date, field: str) -> int:
+def checked_day(case: SelfUseCase, day: dt.date, field: str) -> int:
     """Return a date's place in the PV record, or raise `InputError` if it has nothing to show."""
     dates = case.premises.pv.dates
     remedy = Remedy("Let Sunramp pick the day", {field: None})
@@ -61,7 +61,7 @@ def checked_day(case: Case, day: dt.date, field: str) -> int:
     return index
 
 
-def day_trace(case: Case, day: dt.date) -> Trace:
+def day_trace(case: SelfUseCase, day: dt.date) -> Trace:
     """Return the chosen system over one day, which starts as the days before left it. The ideal is in slots."""
     index, system = checked_day(case, day, "use.day"), case.systems()
     premises, day_alone = case.premises, case.premises.on(day)
@@ -79,7 +79,7 @@ def day_trace(case: Case, day: dt.date) -> Trace:
     return next(traces(day_alone, case.limit, system, running))
 
 
-def _steps_before(case: Case, days: int) -> Iterator[Steps]:
+def _steps_before(case: SelfUseCase, days: int) -> Iterator[Steps]:
     for steps in steps_in_order(case.premises, case.limit):
         held = steps.edges.size - 1
         yield steps.days(0, min(days, held))

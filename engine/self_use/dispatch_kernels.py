@@ -14,9 +14,11 @@ from engine.money.clock import SLOT_H
 from engine.runtime.compiled import kernel
 from engine.units import Floats, Ints
 
-Site = tuple[float, float, float]
+SharedValues = tuple[float, float, float]
 Orders = tuple[np.ndarray, int, int]  # orders, first, per
-Battery = tuple[float, float, float]  # its capacity, the most that it moves in this step, and its one-way efficiency
+StepBattery = tuple[
+    float, float, float
+]  # its capacity, the most that it moves in this step, and its one-way efficiency
 Moved = tuple[float, float, float, float, float, float, float, float]
 
 # Steps hold no NaN, and only without it does the compiler run several systems in one instruction.
@@ -27,7 +29,7 @@ _lane_kernel = functools.partial(kernel, fastmath={"nnan", "nsz", "contract"})
 def _step(
     site: tuple[float, float, float],
     stored: float,
-    battery: Battery,
+    battery: StepBattery,
     order: tuple[float, float, float],
     grid: tuple[float, float, bool],
 ) -> Moved:
@@ -59,7 +61,7 @@ def _step(
 
 @_lane_kernel
 def run_under_terms(
-    steps: Floats, slots: Ints, lanes: Floats, site: Site, prices: Floats, plan: Orders, state: Floats
+    steps: Floats, slots: Ints, lanes: Floats, site: SharedValues, prices: Floats, plan: Orders, state: Floats
 ) -> Floats:
     """Return a column for each system, with the fields of `Flows` from `direct_kwh` on as rows. Updates `state`."""
     (load_scale, one_way, import_kw), (orders, first, per), count = site, plan, lanes.shape[1]
@@ -129,7 +131,7 @@ def _close_slot(
 
 @kernel
 def trace_under_terms(
-    steps: Floats, slots: Ints, lanes: Floats, site: Site, prices: Floats, plan: Orders, state: Floats
+    steps: Floats, slots: Ints, lanes: Floats, site: SharedValues, prices: Floats, plan: Orders, state: Floats
 ) -> Floats:
     """Return what `_step` gives (rows) at each step (columns) for the first system. Updates `state`."""
     (load_scale, one_way, import_kw), (orders, first, per) = site, plan
@@ -161,7 +163,7 @@ def trace_under_terms(
 
 
 @kernel
-def add_offers(steps: Floats, slots: Ints, lanes: Floats, site: Site, prices: Floats, offers: Floats) -> None:
+def add_offers(steps: Floats, slots: Ints, lanes: Floats, site: SharedValues, prices: Floats, offers: Floats) -> None:
     """Add to each slot's row of `offers` what the site does without a battery, and what the first battery could do.
 
     The columns are the fields of `ideal.Offers`.

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.errors import InputError
-from engine.self_use.terms import PLAIN, Terms
+from engine.self_use.terms import PLAIN, GridTerms
 from engine.units import Floats
 
 DEFAULT_C_RATE = 0.5
@@ -45,7 +45,7 @@ class Systems:
     battery_kw: Floats
     round_trip: float
     load_scale: float
-    terms: Terms = PLAIN
+    terms: GridTerms = PLAIN
 
     @classmethod
     def of(
@@ -55,7 +55,7 @@ class Systems:
         battery_kw: float | None = None,
         round_trip: float = 0.9,
         load_scale: float = 1.0,
-        terms: Terms = PLAIN,
+        terms: GridTerms = PLAIN,
     ) -> "Systems":
         """Return the systems for sizes and capacities that broadcast together. Power defaults to half the capacity."""
         sizes, capacities = (each.astype(np.float64).ravel() for each in np.broadcast_arrays(pv_kw, battery_kwh))

@@ -23,7 +23,7 @@ _HALVINGS = 6
 
 _fast_kernel = functools.partial(kernel, fastmath={"nnan", "nsz", "contract", "reassoc"})
 # One-way efficiency, the hours of a period, the import limit, whether peaks are charged, whether the grid may be used.
-Site = tuple[float, float, float, bool, bool]
+PlanValues = tuple[float, float, float, bool, bool]
 
 
 @_fast_kernel
@@ -65,7 +65,12 @@ def outlook(past: Floats, calendar: Floats, known: int, hours: float) -> tuple[n
 
 @_fast_kernel
 def follow_prices(
-    days: tuple[np.ndarray, np.ndarray], prices: Floats, values: Floats, lanes: Floats, site: Site, orders: np.ndarray
+    days: tuple[np.ndarray, np.ndarray],
+    prices: Floats,
+    values: Floats,
+    lanes: Floats,
+    site: PlanValues,
+    orders: np.ndarray,
 ) -> None:
     """Raise the orders to what the mean of the days makes worthwhile at these prices.
 
@@ -111,7 +116,7 @@ def follow_prices(
 
 @_fast_kernel
 def _moves(
-    days: tuple[np.ndarray, np.ndarray], prices: Floats, lanes: Floats, site: Site, orders: np.ndarray
+    days: tuple[np.ndarray, np.ndarray], prices: Floats, lanes: Floats, site: PlanValues, orders: np.ndarray
 ) -> tuple[np.ndarray, float]:
     """Return what each period of the mean day could do to the charge, and the mean load of a period.
 
@@ -135,7 +140,7 @@ def _moves(
 
 
 @_fast_kernel
-def guard_peaks(days: tuple[np.ndarray, np.ndarray], lanes: Floats, site: Site, orders: np.ndarray) -> None:
+def guard_peaks(days: tuple[np.ndarray, np.ndarray], lanes: Floats, site: PlanValues, orders: np.ndarray) -> None:
     """Order the import that each battery could have held on every one of the days, and the charge that takes."""
     (pv, load), (_, hours, import_kw, peaks_count, may_buy), count = days, site, lanes.shape[1]
     table = np.zeros((5, count), np.float32)
@@ -167,7 +172,7 @@ def guard_peaks(days: tuple[np.ndarray, np.ndarray], lanes: Floats, site: Site, 
 
 @_fast_kernel
 def _needed_to_hold(
-    days: tuple[np.ndarray, np.ndarray], scale: np.ndarray, most: np.ndarray, under: np.ndarray, site: Site
+    days: tuple[np.ndarray, np.ndarray], scale: np.ndarray, most: np.ndarray, under: np.ndarray, site: PlanValues
 ) -> np.ndarray:
     """Return the charge before each period that keeps import under a level on every day, and last the highest."""
     (pv, load), zero, eta, may_buy = days, np.float32(0), np.float32(site[0]), np.float32(site[4])

@@ -19,7 +19,7 @@ from engine.money.clock import SLOT_H
 from engine.money.periods import QUARTERS_A_DAY
 from engine.self_use.dispatch_kernels import Orders
 from engine.self_use.plan_kernels import CEILING, UNDER, follow_prices, guard_peaks, outlook
-from engine.self_use.terms import Tariff, Terms
+from engine.self_use.terms import GridTerms, Tariff
 from engine.units import Floats
 
 # Day-ahead markets publish the next day's prices at about 13:00.
@@ -47,7 +47,7 @@ def slots_a_period(tariff: Tariff) -> int:
 class Planner:
     """Makes the orders for any stretch of slots. `past` holds each period's PV and load energy and its hours."""
 
-    def __init__(self, terms: Terms, tariff: Tariff, past: Floats, rated_kw: float, one_way: float) -> None:
+    def __init__(self, terms: GridTerms, tariff: Tariff, past: Floats, rated_kw: float, one_way: float) -> None:
         self._per = per = slots_a_period(tariff)
         self._past = past
         quarter = tariff.quarter[::per]

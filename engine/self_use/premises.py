@@ -25,7 +25,7 @@ _LONGEST_PIECE_NS = 2 * 366 * NS_PER_DAY
 
 
 @dataclass(frozen=True)
-class Limit:
+class RiseLimit:
     """A limit on rises of generation, in % of rated power a minute. Infinity is no limit."""
 
     pct_min: float = math.inf
@@ -36,7 +36,7 @@ class Limit:
             raise InputError("A limit must be above zero, and its limiter 'enforced' or 'published'.")
 
 
-NO_LIMIT = Limit()
+NO_LIMIT = RiseLimit()
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def _held(record: Record, start_ns: int, step_ns: int, count: int) -> Floats:
 class Inverter:
     """Applies one limit at the PV record's own step, and remembers its state from piece to piece."""
 
-    def __init__(self, premises: Premises, limit: Limit) -> None:
+    def __init__(self, premises: Premises, limit: RiseLimit) -> None:
         self._rise_kw = limit.pct_min / 100 * premises.rated_kw * premises.pv.step_s / SECONDS_PER_MINUTE
         self._enforced = limit.limiter == "enforced"
         self._previous_kw = math.nan

@@ -8,13 +8,13 @@ import numpy as np
 
 from engine.runtime import progress
 from engine.runtime.cache import cached
-from engine.self_use.dispatch_kernels import Orders, Site, run_under_terms, trace_under_terms
+from engine.self_use.dispatch_kernels import Orders, SharedValues, run_under_terms, trace_under_terms
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.kernels import run_batteries
 from engine.self_use.planning import Planner, slots_a_period, surplus_orders
-from engine.self_use.premises import Limit, Premises
+from engine.self_use.premises import Premises, RiseLimit
 from engine.self_use.summaries import Steps, steps_in_order
-from engine.self_use.terms import Terms
+from engine.self_use.terms import GridTerms
 from engine.units import Floats, Ints
 
 # Systems are run in whole vector registers; a remainder would be run one by one and take longer than padding.
@@ -35,12 +35,12 @@ def lanes_of(systems: Systems, rated_kw: float) -> Floats:
     return lanes
 
 
-def site_of(systems: Systems) -> Site:
+def site_of(systems: Systems) -> SharedValues:
     """Return what all the systems share, as the kernels take it."""
     return float(systems.load_scale), systems.one_way, float(systems.terms.import_kw)
 
 
-def at_flat_prices(flows: Flows, terms: Terms) -> Flows:
+def at_flat_prices(flows: Flows, terms: GridTerms) -> Flows:
     """Return books with the money of plain terms filled in. Those under a tariff have theirs already."""
     if terms.tariff is not None:
         return flows
@@ -51,7 +51,7 @@ def at_flat_prices(flows: Flows, terms: Terms) -> Flows:
     return dataclasses.replace(flows, **money)
 
 
-def planner_for(premises: Premises, limit: Limit, systems: Systems) -> Planner | None:
+def planner_for(premises: Premises, limit: RiseLimit, systems: Systems) -> Planner | None:
     """Return the planner of systems that follow the prices, or None if they only store the surplus."""
     terms, tariff = systems.terms, systems.terms.tariff
     if tariff is None or terms.dispatch == "surplus" or not systems.battery_kwh.any():
@@ -61,7 +61,7 @@ def planner_for(premises: Premises, limit: Limit, systems: Systems) -> Planner |
 
 
 @cached
-def _period_sums(premises: Premises, limit: Limit, first_slot: int, slots: int, per: int) -> Floats:
+def _period_sums(premises: Premises, limit: RiseLimit, first_slot: int, slots: int, per: int) -> Floats:
     sums = np.zeros((slots // per, 3))
     for steps in steps_in_order(premises, limit):
         np.add.at(sums, (steps.slots - first_slot) // per, steps.rows[:, 1:])
@@ -80,7 +80,7 @@ class Running:
         self._prices = np.zeros((1, 4)) if tariff is None else tariff.rows
 
     @classmethod
-    def on(cls, premises: Premises, limit: Limit, systems: Systems) -> "Running":
+    def on(cls, premises: Premises, limit: RiseLimit, systems: Systems) -> "Running":
         """Return the systems on these premises, with a planner if they need one."""
         return cls(systems, premises.rated_kw, planner_for(premises, limit, systems))
 

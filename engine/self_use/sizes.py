@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.money.prices import Prices
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.flows import Flows
 from engine.self_use.money import Money, appraise
-from engine.self_use.premises import Limit
+from engine.self_use.premises import RiseLimit
 from engine.self_use.sweep import joined
 from engine.units import DAYS_PER_YEAR, Floats
 
@@ -50,7 +50,7 @@ class Pair:
 class Curve:
     """Yearly books and money for each PV size under one limit."""
 
-    limit: Limit
+    limit: RiseLimit
     pv_kw: Floats
     yearly: Flows
     money: Money
@@ -79,7 +79,7 @@ def _even_steps(top: float, count: int) -> Floats:
     return np.array([float(f"{top * step / count:.4g}") for step in range(1, count)] + [top])
 
 
-def largest_kw(case: Case) -> float:
+def largest_kw(case: SelfUseCase) -> float:
     """Return where the sizes end: past the chosen size, and past the one that yields twice the consumption.
 
     With a largest size they end there, or at the chosen size if that is larger still.
@@ -91,12 +91,12 @@ def largest_kw(case: Case) -> float:
     return _round_up(max(1.25 * case.pv_kw, 2 * matching_kw))
 
 
-def curve_sizes(case: Case) -> Floats:
+def curve_sizes(case: SelfUseCase) -> Floats:
     """Return the PV sizes of the curves."""
     return _even_steps(largest_kw(case), CURVE_SIZES)
 
 
-def curves(case: Case, prices: Prices, pv_kw: Floats, limits: tuple[Limit, ...]) -> list[Curve]:
+def curves(case: SelfUseCase, prices: Prices, pv_kw: Floats, limits: tuple[RiseLimit, ...]) -> list[Curve]:
     """Return a curve over some sizes for each limit, with the chosen battery."""
     systems = case.systems(pv_kw)
     return [
@@ -105,7 +105,7 @@ def curves(case: Case, prices: Prices, pv_kw: Floats, limits: tuple[Limit, ...])
     ]
 
 
-def best_size(case: Case, prices: Prices, curve: Curve) -> Best:
+def best_size(case: SelfUseCase, prices: Prices, curve: Curve) -> Best:
     """Return the size that pays best, by narrowing in on the highest point of a curve over `curve_sizes`."""
     top = float(curve.pv_kw[-1])
     for _ in range(_MOST_ROUNDS):
@@ -118,25 +118,25 @@ def best_size(case: Case, prices: Prices, curve: Curve) -> Best:
     return Best(float(curve.pv_kw[index]), float(curve.money.npv[index]), bool(curve.pv_kw[index] >= top))
 
 
-def _smallest_step(case: Case) -> float:
+def _smallest_step(case: SelfUseCase) -> float:
     """Return a size too small to matter: a hundredth of the mean load."""
     return case.coverage.load_kwh * case.load_scale / case.coverage.hours / 100
 
 
-def _largest_battery_kwh(case: Case) -> float:
+def _largest_battery_kwh(case: SelfUseCase) -> float:
     """Return where the batteries end: past the chosen one, and at about a day's consumption."""
     daily_kwh = case.coverage.load_kwh * case.load_scale * case.coverage.per_year / DAYS_PER_YEAR
     return _round_up(max(daily_kwh, case.options.battery_kwh))
 
 
-def _grid(case: Case, prices: Prices, pv_kw: Floats, battery_kwh: Floats) -> tuple[Flows, Money]:
+def _grid(case: SelfUseCase, prices: Prices, pv_kw: Floats, battery_kwh: Floats) -> tuple[Flows, Money]:
     """Return the books and money of each battery with each PV size in turn, under the chosen limit."""
     systems = case.systems(pv_kw, battery_kwh[:, None])
     (yearly,) = case.yearly(systems, (case.limit,))
     return yearly, appraise(yearly, case.bill_without_pv, systems, case.options, prices)
 
 
-def size_map(case: Case, prices: Prices) -> SizeMap:
+def size_map(case: SelfUseCase, prices: Prices) -> SizeMap:
     """Return the map under the chosen limit."""
     case = case.attainable
     sizes = _even_steps(largest_kw(case), _MAP_SIZES)
@@ -148,7 +148,7 @@ def size_map(case: Case, prices: Prices) -> SizeMap:
     return SizeMap(sizes, batteries, books, np.hstack([money.npv for _, money in parts]).reshape(shape))
 
 
-def few_batteries(case: Case, prices: Prices) -> tuple[Floats, Flows, Money]:
+def few_batteries(case: SelfUseCase, prices: Prices) -> tuple[Floats, Flows, Money]:
     """Return some batteries from none up, the chosen one among them, and their books and money at the chosen PV."""
     case, own, top = case.attainable, case.options.battery_kwh, _largest_battery_kwh(case)
     batteries = np.unique([0, own, *(float(f"{share * top:.2g}") for share in _FEW_BATTERIES)])
@@ -158,7 +158,7 @@ def few_batteries(case: Case, prices: Prices) -> tuple[Floats, Flows, Money]:
     return batteries, yearly, appraise(yearly, case.bill_without_pv, systems, case.options, prices)
 
 
-def best_pair(case: Case, prices: Prices) -> Pair:
+def best_pair(case: SelfUseCase, prices: Prices) -> Pair:
     """Return the PV size and the battery that pay best together. The battery may be none."""
     bare = case.attainable.changed(battery_kwh=0)
     alone = best_size(bare, prices, curves(bare, prices, curve_sizes(bare), (case.limit,))[0])
@@ -168,13 +168,13 @@ def best_pair(case: Case, prices: Prices) -> Pair:
     return max(pairs, key=lambda pair: pair.npv)
 
 
-def _pair(case: Case, prices: Prices, pv_kw: float) -> Pair:
+def _pair(case: SelfUseCase, prices: Prices, pv_kw: float) -> Pair:
     money = curves(case, prices, np.array([pv_kw]), (case.limit,))[0].money
     at_edge = pv_kw >= largest_kw(case) or case.options.battery_kwh >= _largest_battery_kwh(case)
     return Pair(pv_kw, case.options.battery_kwh, float(money.npv[0]), float(money.irr_pct[0]), at_edge)
 
 
-def _best_with_battery(case: Case, prices: Prices) -> Pair:
+def _best_with_battery(case: SelfUseCase, prices: Prices) -> Pair:
     """Narrow in on the best of the systems with a battery, whose fixed cost sets them apart from those without."""
     tops = np.array([largest_kw(case), _largest_battery_kwh(case)])
     sizes, batteries = (_even_steps(top, count) for top, count in zip(tops, _FIRST_PAIRS, strict=True))

@@ -16,7 +16,7 @@ from engine.money.clock import SLOT_NS
 from engine.runtime import cache, progress
 from engine.runtime.compiled import on_all_cores
 from engine.self_use import kernels
-from engine.self_use.premises import Inverter, Limit, Piece, Premises
+from engine.self_use.premises import Inverter, Piece, Premises, RiseLimit
 from engine.units import NS_PER_SECOND, SECONDS_PER_MINUTE, Floats, Ints
 
 MONTHS = 12
@@ -129,14 +129,14 @@ def most_rows(premises: Premises) -> int:
     return min(premises.samples, max(premises.samples // block_samples(premises), slots))
 
 
-def bins_for(premises: Premises, limits: Sequence[Limit], by_month: bool = False) -> list[Binned]:
+def bins_for(premises: Premises, limits: Sequence[RiseLimit], by_month: bool = False) -> list[Binned]:
     """Return the bins for each limit: for the whole record, and with `by_month` for each month too."""
     # Where a second reading would keep the user waiting, the months are made at once.
     by_month = by_month or premises.samples > MOST_STEPS
     return _collect(premises, limits, ("bins", by_month), lambda: _BinCollector(premises, by_month))
 
 
-def steps_for(premises: Premises, limits: Sequence[Limit]) -> list[Steps]:
+def steps_for(premises: Premises, limits: Sequence[RiseLimit]) -> list[Steps]:
     """Return the steps for each limit."""
     return _collect(premises, limits, "steps", lambda: _StepCollector(premises))
 
@@ -151,13 +151,13 @@ def spans(premises: Premises) -> list[Premises]:
     return [replace(premises, pv=premises.pv.between(*ends), samples_a_row=block) for ends in pairwise(starts)]
 
 
-def steps_in_order(premises: Premises, limit: Limit) -> Iterator[Steps]:
+def steps_in_order(premises: Premises, limit: RiseLimit) -> Iterator[Steps]:
     """Yield the steps of each span."""
     for span in progress.steps(spans(premises)):
         yield steps_for(span, [limit])[0]
 
 
-def _collect(premises: Premises, limits: Sequence[Limit], kind: Any, start: Callable[[], _Collector]) -> list[Any]:
+def _collect(premises: Premises, limits: Sequence[RiseLimit], kind: Any, start: Callable[[], _Collector]) -> list[Any]:
     """Return a summary for each limit. Each is cached on its own, and all that are missing share one reading."""
     base = cache.key_of(__name__, kind, premises)
     keys = {limit: cache.key_of(base, limit) for limit in limits}

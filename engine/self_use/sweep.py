@@ -11,7 +11,7 @@ from engine.runtime.cache import cached
 from engine.runtime.compiled import on_all_cores, thread_count
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.ideal import ideal_books
-from engine.self_use.premises import NO_LIMIT, Limit, Premises
+from engine.self_use.premises import NO_LIMIT, Premises, RiseLimit
 from engine.self_use.running import LANES, Running, at_flat_prices, planner_for
 from engine.self_use.summaries import (
     MONTHS,
@@ -30,7 +30,7 @@ from engine.units import NS_PER_SECOND
 _LIMITS_AT_ONCE = 3
 
 
-def sweep(premises: Premises, limits: Sequence[Limit], systems: Systems) -> list[Flows]:
+def sweep(premises: Premises, limits: Sequence[RiseLimit], systems: Systems) -> list[Flows]:
     """Return the books of all systems under each limit.
 
     Without a battery or a tariff every sample counts. Otherwise a long record is averaged after limiting: see
@@ -55,7 +55,7 @@ def _unpriced(systems: Systems) -> Systems:
 
 
 @cached
-def _in_order(premises: Premises, limits: tuple[Limit, ...], systems: Systems) -> list[Flows]:
+def _in_order(premises: Premises, limits: tuple[RiseLimit, ...], systems: Systems) -> list[Flows]:
     count = systems.pv_kw.size
     width = -(-count // (thread_count() * LANES)) * LANES
     shares = [systems.part(slice(first, first + width)) for first in range(0, count, width)]
@@ -66,14 +66,14 @@ def _in_order(premises: Premises, limits: tuple[Limit, ...], systems: Systems) -
 
 
 @cached
-def _read_once(premises: Premises, limits: tuple[Limit, ...]) -> None:
+def _read_once(premises: Premises, limits: tuple[RiseLimit, ...]) -> None:
     """Put the steps of several limits in the cache, from as few readings of the record as memory allows."""
     for span in progress.steps(spans(premises)):
         for first in range(0, len(limits), _LIMITS_AT_ONCE):
             steps_for(span, limits[first : first + _LIMITS_AT_ONCE])
 
 
-def _run(premises: Premises, limit: Limit, systems: Systems, shares: list[Systems]) -> Flows:
+def _run(premises: Premises, limit: RiseLimit, systems: Systems, shares: list[Systems]) -> Flows:
     """Return the books of some systems, each share of which is run on a core of its own."""
     planner = planner_for(premises, limit, systems)
     runs = [Running(share, premises.rated_kw, planner) for share in shares]
@@ -84,12 +84,12 @@ def _run(premises: Premises, limit: Limit, systems: Systems, shares: list[System
 
 
 @cached
-def ideal_by_slot(premises: Premises, limit: Limit, system: Systems) -> Flows:
+def ideal_by_slot(premises: Premises, limit: RiseLimit, system: Systems) -> Flows:
     """Return the books of one system under the ideal dispatch, for each slot of its tariff."""
     return ideal_books(steps_in_order(premises, limit), premises.rated_kw, system)
 
 
-def by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
+def by_day(premises: Premises, limit: RiseLimit, system: Systems) -> Flows:
     """Return one system's books for each day of the PV record."""
     if not (system.is_ideal and (tariff := system.terms.tariff)):
         return at_flat_prices(_by_day(premises, limit, _unpriced(system)), system.terms)
@@ -99,7 +99,7 @@ def by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
 
 
 @cached
-def _by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
+def _by_day(premises: Premises, limit: RiseLimit, system: Systems) -> Flows:
     running = Running.on(premises, limit, system)
     books = []
     for piece in running.pieces(steps_in_order(premises, limit)):
@@ -107,7 +107,7 @@ def _by_day(premises: Premises, limit: Limit, system: Systems) -> Flows:
     return joined(books)
 
 
-def by_month(premises: Premises, limit: Limit, system: Systems) -> Flows:
+def by_month(premises: Premises, limit: RiseLimit, system: Systems) -> Flows:
     """Return one system's books for January to December, summed over the years. They add up to those of `sweep`."""
     if needs_no_order(system):
         (binned,) = bins_for(premises, [limit], by_month=True)

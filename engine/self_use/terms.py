@@ -49,7 +49,7 @@ class Tariff:
 
 
 @dataclass(frozen=True)
-class Terms:
+class GridTerms:
     """Prices, connection limits and dispatch.
 
     Without a `tariff` the terms are plain: two flat prices that change no energy flow, no limit, and `surplus`.
@@ -75,4 +75,4 @@ class Terms:
         return np.minimum(by_share, self.export_kw)
 
 
-PLAIN = Terms()
+PLAIN = GridTerms()

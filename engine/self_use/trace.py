@@ -9,7 +9,7 @@ import pandas as pd
 from engine.runtime.cache import cached
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.ideal import ideal_books
-from engine.self_use.premises import Inverter, Limit, Premises
+from engine.self_use.premises import Inverter, Premises, RiseLimit
 from engine.self_use.running import Running
 from engine.self_use.summaries import Steps, merged
 from engine.self_use.sweep import joined
@@ -27,7 +27,7 @@ class Trace:
     step_h: float
 
 
-def traces(premises: Premises, limit: Limit, system: Systems, running: Running | None = None) -> Iterator[Trace]:
+def traces(premises: Premises, limit: RiseLimit, system: Systems, running: Running | None = None) -> Iterator[Trace]:
     """Yield the first system's books at every sample, in pieces. Times that either record lacks are NaN.
 
     `running` is that system as the time before left it; without it, the battery starts empty.
@@ -50,7 +50,7 @@ def _with_gaps(flows: Flows, shared: np.ndarray) -> Flows:
 
 
 @cached
-def exact_totals(premises: Premises, limit: Limit, system: Systems) -> Flows:
+def exact_totals(premises: Premises, limit: RiseLimit, system: Systems) -> Flows:
     """Return the first system's books over the whole record, from every sample."""
     system, inverter = system.part(slice(1)), Inverter(premises, limit)
     parts = (merged(premises, piece, inverter.output(piece), 1) for piece in premises.pieces("Following every sample"))

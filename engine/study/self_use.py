@@ -6,7 +6,7 @@ from engine.errors import InputError, Remedy
 from engine.money.prices import Prices
 from engine.money.tariff import SIDES, currency_of, price_record
 from engine.money.tariff_options import Side
-from engine.self_use.case import Case, case_for
+from engine.self_use.case import SelfUseCase, case_for
 from engine.self_use.clocks import moved_to
 from engine.series import store
 from engine.series.record import Record
@@ -27,7 +27,7 @@ class GivenSite:
     means_s: float | None = None
 
 
-def self_use_case(study: Study, given: GivenSite | None = None) -> Case:
+def self_use_case(study: Study, given: GivenSite | None = None) -> SelfUseCase:
     """Return the study's self-consumption case."""
     data = given.pv if given else None
     load = given.load if given else _stored_load(study)

@@ -28,10 +28,10 @@ from engine.errors import InputError
 from engine.money.tariff import SIDES, currency_of, price_record
 from engine.money.tariff_options import Side
 from engine.plant.power import peak_of
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.flows import Flows, Systems
 from engine.self_use.money import Money, appraise
-from engine.self_use.premises import NO_LIMIT, Limit
+from engine.self_use.premises import NO_LIMIT, RiseLimit
 from engine.self_use.sizes import best_pair, best_size, curve_sizes, curves
 from engine.self_use.summaries import MONTHS
 from engine.self_use.trace import exact_totals
@@ -130,7 +130,7 @@ def run(args: argparse.Namespace) -> None:
         print("", *notes, sep="\n")
 
 
-def _notes(study: Study, case: Case, pv: Record, flows: Flows) -> list[str]:
+def _notes(study: Study, case: SelfUseCase, pv: Record, flows: Flows) -> list[str]:
     notices = [
         night_caution(pv),
         *cautions(case),
@@ -168,14 +168,14 @@ def _series(args: argparse.Namespace) -> tuple[dict[Side, Record], list[str]]:
     return found, list(dict.fromkeys(filter(None, currencies)))
 
 
-def _energy(case: Case, flows: Flows) -> dict[str, Any]:
+def _energy(case: SelfUseCase, flows: Flows) -> dict[str, Any]:
     return {**flows.row(), "size_kw": case.pv_kw, "limit_pct_min": case.limit.pct_min, "days": case.coverage.days}
 
 
-def _money(case: Case, study: Study, flows: Flows) -> dict[str, Any]:
+def _money(case: SelfUseCase, study: Study, flows: Flows) -> dict[str, Any]:
     system, per_year, prices = case.systems(), case.coverage.per_year, study.prices
 
-    def money(limit: Limit, system: Systems) -> Money:
+    def money(limit: RiseLimit, system: Systems) -> Money:
         yearly = exact_totals(case.premises, limit, system).map(lambda each: np.array([each * per_year]))
         return appraise(yearly, case.bill_without_pv, system, study.use, prices)
 

@@ -5,12 +5,12 @@ import calendar
 from dashboard.studies.self_use.words import amount_words
 from engine.money.periods import QUARTERS_A_DAY, Period, parse_periods
 from engine.money.tariff_options import Side
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 
 _DAY_GROUPS = {"Monday to Friday": "weekdays", "Saturday to Sunday": "weekends"}
 
 
-def tariff_words(case: Case, currency: str) -> str:
+def tariff_words(case: SelfUseCase, currency: str) -> str:
     """Return the prices of import and export, and the charges beside them."""
     options = case.options
     said = [f"Import costs {_prices(case, 'import', currency)}.", f"Export earns {_prices(case, 'export', currency)}."]
@@ -21,7 +21,7 @@ def tariff_words(case: Case, currency: str) -> str:
     return " ".join(said)
 
 
-def _prices(case: Case, side: Side, currency: str) -> str:
+def _prices(case: SelfUseCase, side: Side, currency: str) -> str:
     if side in case.price_series and (tariff := case.terms.tariff):
         prices = tariff.buy if side == "import" else tariff.sell
         low, mean, high = (amount_words(each, currency) for each in (prices.min(), prices.mean(), prices.max()))

@@ -13,7 +13,7 @@ from engine.money.prices import Prices, same_currency
 from engine.money.tariff import Placed
 from engine.ramps.rule import RampRule
 from engine.reading.notes import listed
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.clocks import foreign_noon_h
 from engine.self_use.coverage import ALL_SEASONS_DAYS, WHOLE_DAY_H
 from engine.self_use.flows import Flows, share_pct
@@ -38,7 +38,7 @@ _PRESET_COSTS = {
 NET_IMPORT = "A meter's net import is not the load where PV is already installed: it lacks what that PV served."
 
 
-def cautions(case: Case, may_generate: bool = True) -> list[Notice]:
+def cautions(case: SelfUseCase, may_generate: bool = True) -> list[Notice]:
     """Return the warnings that apply, the gravest first."""
     found = [_foreign_zone(case), _net_meter(case), _part_days(case), _few_days(case)]
     found += [_coarse_pv(case, may_generate), _load_detail(case)]
@@ -53,7 +53,7 @@ def night_caution(pv: Record) -> Notice | None:
     return Notice(title="The PV data looks like consumption", text=text, level="warning")
 
 
-def size_caution(case: Case) -> Notice | None:
+def size_caution(case: SelfUseCase) -> Notice | None:
     """Return a warning if the chosen PV size is above the largest that was said to fit."""
     largest_kw = case.options.largest_kw
     if largest_kw is None or case.pv_kw <= largest_kw:
@@ -78,12 +78,12 @@ def currency_caution(shown: str, stated: list[str]) -> Notice | None:
     return Notice(title="Two currencies", text=text, level="warning", links=links)
 
 
-def days_words(case: Case) -> str:
+def days_words(case: SelfUseCase) -> str:
     """Return the days that PV and load share, as "71 days"."""
     return formats.plural(max(round(case.coverage.days), 1), "day")
 
 
-def rule_note(case: Case, rule: RampRule) -> Notice | None:
+def rule_note(case: SelfUseCase, rule: RampRule) -> Notice | None:
     """Return what became of the study's ramp rule here, unless it is simply the limit that was entered."""
     if not case.options.limited:
         return None
@@ -101,7 +101,7 @@ def rule_note(case: Case, rule: RampRule) -> Notice | None:
     )
 
 
-def connection_cautions(case: Case, flows: Flows) -> list[Notice]:
+def connection_cautions(case: SelfUseCase, flows: Flows) -> list[Notice]:
     """Return what the tariff, the connection and the dispatch do to the reading of one system's yearly books."""
     found = []
     if case.systems().is_ideal:
@@ -128,7 +128,7 @@ def connection_cautions(case: Case, flows: Flows) -> list[Notice]:
     return [*found, *filter(None, [*map(_price_gaps, case.placed_prices), _tariff_clock(case)])]
 
 
-def _foreign_zone(case: Case) -> Notice | None:
+def _foreign_zone(case: SelfUseCase) -> Notice | None:
     told = case.options.site_tz
     noon_h = None if told is None else foreign_noon_h(case.premises.pv, told)
     if noon_h is None:
@@ -152,7 +152,7 @@ def _price_gaps(placed: Placed) -> Notice | None:
     )
 
 
-def _tariff_clock(case: Case) -> Notice | None:
+def _tariff_clock(case: SelfUseCase) -> Notice | None:
     options, advice = case.options, "Enter the site's time zone"
     if case.placed_prices and case.clock.zone is None:
         zoned = [each.series.tz for each in case.placed_prices if not each.series.tz_assumed]
@@ -165,7 +165,7 @@ def _tariff_clock(case: Case) -> Notice | None:
     return Notice(text=f"The tariff follows {case.clock.name}, with no summer time. {advice} if its clock differs.")
 
 
-def tariff_notes(case: Case) -> list[str]:
+def tariff_notes(case: SelfUseCase) -> list[str]:
     """Return how prices that vary were placed in time."""
     if not (case.placed_prices or case.options.import_periods or case.options.export_periods):
         return []
@@ -186,7 +186,7 @@ def amount_words(value: float, currency: str) -> str:
     return re.sub(r"(\.\d\d)0+\b", r"\1", formats.money(value, currency))
 
 
-def price_words(case: Case, currency: str) -> str:
+def price_words(case: SelfUseCase, currency: str) -> str:
     """Return what a kWh costs and earns."""
     terms = case.terms
 
@@ -229,7 +229,7 @@ def cost_caution(prices: Prices, options: SelfUseOptions, of_batteries: bool = T
     return Notice(title=title, text=f"These are a preset's: {named}. Enter those of your quotes.")
 
 
-def _net_meter(case: Case) -> Notice | None:
+def _net_meter(case: SelfUseCase) -> Notice | None:
     share = case.coverage.unloaded_share
     if share < _NET_METER_SHARE:
         return None
@@ -238,7 +238,7 @@ def _net_meter(case: Case) -> Notice | None:
     return Notice(title="The load looks like a net meter", text=text, level="warning")
 
 
-def _part_days(case: Case) -> Notice | None:
+def _part_days(case: SelfUseCase) -> Notice | None:
     hours = case.coverage.usual_day_hours
     if hours > WHOLE_DAY_H:
         return None
@@ -252,7 +252,7 @@ def _part_days(case: Case) -> Notice | None:
     )
 
 
-def _coarse_pv(case: Case, may_generate: bool) -> Notice | None:
+def _coarse_pv(case: SelfUseCase, may_generate: bool) -> Notice | None:
     hides = ", and hides the rises that a ramp limit would trim" if case.limit != NO_LIMIT else ""
     pv, consequence = case.premises.pv, f"Averaged PV overstates self-consumption{hides}."
     if may_generate or pv.step_s <= SECONDS_PER_MINUTE:
@@ -261,7 +261,7 @@ def _coarse_pv(case: Case, may_generate: bool) -> Notice | None:
     return Notice(title="The data is too coarse", text=f"{text} {consequence}", level="warning" if hides else "info")
 
 
-def _few_days(case: Case) -> Notice | None:
+def _few_days(case: SelfUseCase) -> Notice | None:
     if case.coverage.days >= ALL_SEASONS_DAYS:
         return None
     text = (
@@ -271,7 +271,7 @@ def _few_days(case: Case) -> Notice | None:
     return Notice(title="Less than a year", text=text, level="warning")
 
 
-def _load_detail(case: Case) -> Notice | None:
+def _load_detail(case: SelfUseCase) -> Notice | None:
     if case.measured_load is None:
         text = "A standard profile averages many sites. It lacks one site's peaks, and so overstates self-consumption."
         upload = Link(label="Upload a meter export", path="/data", changes={"for": "load"})

@@ -13,7 +13,7 @@ from engine.self_use.case import self_consumption
 from engine.self_use.coverage import coverage_of
 from engine.self_use.flows import Systems
 from engine.self_use.parameters import SelfUseOptions
-from engine.self_use.premises import NO_LIMIT, Limit, Premises
+from engine.self_use.premises import NO_LIMIT, Premises, RiseLimit
 from engine.self_use.sweep import averaging, by_day, by_month, sweep
 from engine.self_use.trace import exact_totals
 from engine.series.record import Record
@@ -49,7 +49,7 @@ def test_every_way_to_the_books_agrees_with_the_plain_loop(seed, steps, limiter,
     pv, load, premises = random_site(seed, *steps)
     rise_kw = pct / 100 * size * steps[0] / 60
     expected = naive.books(pv * size, steps[0], load * 1.5, steps[1], rise_kw, limiter, (battery_kwh, 0.4, 0.81))
-    limit, system = Limit(pct, limiter), Systems.of(size, battery_kwh, 0.4, 0.81, load_scale=1.5)
+    limit, system = RiseLimit(pct, limiter), Systems.of(size, battery_kwh, 0.4, 0.81, load_scale=1.5)
     several = Systems.of([0.3, size, 7], battery_kwh, 0.4, 0.81, load_scale=1.5)
     binned = 1e-9 if battery_kwh else 1e-4
     assert_books(exact_totals(premises, limit, system), expected, 1e-9)
@@ -61,7 +61,7 @@ def test_every_way_to_the_books_agrees_with_the_plain_loop(seed, steps, limiter,
 @given(SEEDS, LIMITERS, st.floats(0.05, 50), st.floats(0, 3), st.floats(0.5, 1))
 def test_the_books_balance(seed, limiter, pct, battery_kwh, round_trip):
     system = Systems.of([0.5, 4], battery_kwh, round_trip=round_trip)
-    (flows,) = sweep(random_site(seed)[2], [Limit(pct, limiter)], system)
+    (flows,) = sweep(random_site(seed)[2], [RiseLimit(pct, limiter)], system)
     taken = flows.caught_kwh + flows.charged_kwh
     # Losses follow from the efficiencies alone, so they check the charge that is left.
     loss = taken * (1 - system.one_way) + flows.battery_kwh * (1 / system.one_way - 1)
@@ -75,7 +75,7 @@ def test_the_books_balance(seed, limiter, pct, battery_kwh, round_trip):
 @given(SEEDS, LIMITERS, st.floats(0.1, 5))
 def test_without_a_battery_a_tighter_limit_never_raises_ssr(seed, limiter, size):
     premises = random_site(seed)[2]
-    limits = [NO_LIMIT, *(Limit(pct, limiter) for pct in (50, 10, 3, 1, 0.1))]
+    limits = [NO_LIMIT, *(RiseLimit(pct, limiter) for pct in (50, 10, 3, 1, 0.1))]
     ssr = [exact_totals(premises, limit, Systems.of(size)).ssr_pct for limit in limits]
     assert np.all(np.diff(ssr) <= 1e-9)
     assert ssr[-1] < ssr[0]
@@ -95,8 +95,8 @@ def test_limiter_and_battery_carry_on_from_piece_to_piece(limiter, monkeypatch):
     pv, load, premises = random_site(7, 600, 300, hours=96)
     assert len(list(premises.pieces())) == 5
     expected = naive.books(pv, 600, load, 300, 0.05, limiter, (1, 0.5, 0.9))
-    assert_books(exact_totals(premises, Limit(0.5, limiter), Systems.of(1, 1)), expected, 1e-9)
-    assert_books(sweep(premises, [Limit(0.5, limiter)], Systems.of(1, 1))[0].at(0), expected, 1e-9)
+    assert_books(exact_totals(premises, RiseLimit(0.5, limiter), Systems.of(1, 1)), expected, 1e-9)
+    assert_books(sweep(premises, [RiseLimit(0.5, limiter)], Systems.of(1, 1))[0].at(0), expected, 1e-9)
 
 
 def test_hourly_pv_meets_a_load_that_runs_for_half_the_hour():

@@ -6,8 +6,8 @@ from typing import Any
 
 from dashboard.shared import colours, figures, formats
 from dashboard.shared.view import Figure
-from engine.self_use.case import Case
-from engine.self_use.premises import NO_LIMIT, Limit
+from engine.self_use.case import SelfUseCase
+from engine.self_use.premises import NO_LIMIT, RiseLimit
 from engine.self_use.sizes import Best, SizeMap
 from engine.units import Floats
 
@@ -21,25 +21,25 @@ class Panel:
     """One quantity under each limit. Limits without values are left out of it."""
 
     title: str
-    values: dict[Limit, Floats]
+    values: dict[RiseLimit, Floats]
     span: tuple[float, float] | None = None
 
 
-def limit_name(limit: Limit, own: Limit | None = None) -> str:
+def limit_name(limit: RiseLimit, own: RiseLimit | None = None) -> str:
     """Return "10 %/min" or "No limit". For a site whose `own` limit is none, the others are only what-ifs."""
     if limit == NO_LIMIT:
         return "No limit"
     return f"{'If ramps were limited to ' * (own == NO_LIMIT)}{formats.short(limit.pct_min)} %/min"
 
 
-def _styles(limits: Sequence[Limit]) -> dict[Limit, tuple[str, str]]:
+def _styles(limits: Sequence[RiseLimit]) -> dict[RiseLimit, tuple[str, str]]:
     """Return each limit's colour and dash. Curves often coincide, and dashes let the lower one show."""
     real = [limit for limit in limits if limit != NO_LIMIT]
     styles = zip(colours.ordered(len(real) + 1), _DASHES, strict=False)
     return {NO_LIMIT: (colours.AVAILABLE, "solid"), **dict(zip(real, styles, strict=False))}
 
 
-def against_size(pv_kw: Floats, case: Case, panels: Sequence[Panel]) -> Figure:
+def against_size(pv_kw: Floats, case: SelfUseCase, panels: Sequence[Panel]) -> Figure:
     """Return panels over one axis of PV size, with a line at the chosen size."""
     scale, styles = formats.scale(float(pv_kw[-1])), _styles(case.limits)
     several = len(panels) > 1

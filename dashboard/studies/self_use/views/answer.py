@@ -12,7 +12,7 @@ from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_
 from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.views.checks import all_notices, borrows_sun, load_as_pv
 from dashboard.studies.self_use.words import days_words
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.comparisons import limit_costs
 from engine.self_use.coverage import ALL_SEASONS_DAYS
 from engine.self_use.premises import NO_LIMIT
@@ -26,7 +26,7 @@ from engine.study.self_use import self_use_case
 _MOST_NOTICES = 2
 
 
-def build(study: Study, case: Case) -> View:
+def build(study: Study, case: SelfUseCase) -> View:
     """Return the answer for the chosen system."""
     prices = study.prices
     lines, best = shared.size_curves(case, prices), best_pair(case, prices)
@@ -59,7 +59,7 @@ def _others(notices: list[Notice]) -> list[Block]:
     return blocks
 
 
-def _sentence(study: Study, case: Case, chosen: Curve, best: Pair) -> Sentence:
+def _sentence(study: Study, case: SelfUseCase, chosen: Curve, best: Pair) -> Sentence:
     flows, currency = chosen.yearly.at(0), study.prices.currency
     scr, ssr = formats.percent(flows.scr_pct), formats.percent(flows.ssr_pct)
     saving = float(chosen.money.saving[0])
@@ -85,7 +85,7 @@ def _sentence(study: Study, case: Case, chosen: Curve, best: Pair) -> Sentence:
     )
 
 
-def _numbers(study: Study, case: Case, chosen: Curve, free: Curve) -> list[KeyNumber]:
+def _numbers(study: Study, case: SelfUseCase, chosen: Curve, free: Curve) -> list[KeyNumber]:
     flows, bare, money, currency = chosen.yearly.at(0), free.yearly.at(0), chosen.money, study.prices.currency
     payback = float(money.payback_years[0])
     paid = f"paid back in {formats.number(payback)} years"
@@ -124,7 +124,7 @@ def _numbers(study: Study, case: Case, chosen: Curve, free: Curve) -> list[KeyNu
     ]
 
 
-def _limit_cost(study: Study, case: Case, chosen: Curve) -> list[KeyNumber]:
+def _limit_cost(study: Study, case: SelfUseCase, chosen: Curve) -> list[KeyNumber]:
     ramped, capped = case.limit != NO_LIMIT, case.terms.caps_export
     label, currency, flows = f"Cost of {limit_name(case.limit)}", study.prices.currency, chosen.yearly.at(0)
     if not capped and (not ramped or shared.hides_ramps(case)):
@@ -143,7 +143,7 @@ def _limit_cost(study: Study, case: Case, chosen: Curve) -> list[KeyNumber]:
     return [KeyNumber(label=label, value=formats.per(formats.money(cost, currency), " a year"), note=note)]
 
 
-def _charts(case: Case, lines: list[Curve]) -> list[Chart]:
+def _charts(case: SelfUseCase, lines: list[Curve]) -> list[Chart]:
     rates = {
         "scr": ("Self-consumption rate (SCR)", "The share of PV energy used on site. Click to choose a size."),
         "ssr": ("Self-sufficiency rate (SSR)", "The share of the load that PV serves. The upright line is your size."),

@@ -7,14 +7,14 @@ from dashboard.studies.self_use.figures import sizes as figures
 from dashboard.studies.self_use.views import shared
 from engine.money.prices import Prices
 from engine.parameters import as_text
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.sizes import Curve, best_pair, few_batteries, size_map
 from engine.study.model import Study
 
 _METHOD = "the-home-battery"
 
 
-def build(study: Study, case: Case) -> View:
+def build(study: Study, case: SelfUseCase) -> View:
     """Return the two maps, after what the chosen battery does and what a few others would."""
     currency = study.prices.currency
     found, chosen = size_map(case, study.prices), (case.pv_kw, case.options.battery_kwh)
@@ -45,7 +45,7 @@ def build(study: Study, case: Case) -> View:
     )
 
 
-def _some_batteries(case: Case, prices: Prices) -> Table:
+def _some_batteries(case: SelfUseCase, prices: Prices) -> Table:
     batteries, yearly, money = few_batteries(case, prices)
     currency = prices.currency
     bills = {
@@ -79,7 +79,7 @@ def _some_batteries(case: Case, prices: Prices) -> Table:
     )
 
 
-def _chosen_battery(case: Case, prices: Prices, own: Curve) -> KeyNumbers:
+def _chosen_battery(case: SelfUseCase, prices: Prices, own: Curve) -> KeyNumbers:
     without = shared.chosen_curve(case.changed(battery_kwh=0), prices, case.limit)
     flows, bare = own.yearly.at(0), without.yearly.at(0)
     cycles = flows.battery_kwh / case.systems().one_way / case.options.battery_kwh

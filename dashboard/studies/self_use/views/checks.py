@@ -19,7 +19,7 @@ from engine.parameters import as_text
 from engine.plant.electrical import dc_rating_kw
 from engine.plant.parameters import USUAL_LOSSES_PCT
 from engine.plant.power import peak_of
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.series import store
 from engine.sky.example import EXAMPLE_PLACE
 from engine.study.data_choice import EXAMPLE
@@ -28,7 +28,7 @@ from engine.study.model import Study
 from engine.study.self_use import has_two_meters, price_currencies
 
 
-def all_notices(study: Study, case: Case) -> list[Notice]:
+def all_notices(study: Study, case: SelfUseCase) -> list[Notice]:
     """Return every notice that applies, the gravest first."""
     yearly = case.yearly(case.systems(), (case.limit,))[0].at(0)
     found = [
@@ -103,7 +103,7 @@ def _unused_load(study: Study) -> Notice | None:
     )
 
 
-def _plant(study: Study, case: Case) -> Notice | None:
+def _plant(study: Study, case: SelfUseCase) -> Notice | None:
     record, plant = study_record(study), study.plant
     if record.quantity == "power":
         return None

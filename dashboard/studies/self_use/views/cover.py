@@ -10,7 +10,7 @@ from dashboard.studies.self_use.views.checks import all_notices
 from dashboard.studies.self_use.views.money import cash_chart
 from dashboard.studies.self_use.words import cost_caution
 from engine.money.prices import Prices
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.money import replacement_years
 from engine.self_use.parameters import PROFILES
 from engine.self_use.premises import NO_LIMIT
@@ -18,7 +18,7 @@ from engine.self_use.sizes import Curve
 from engine.study.model import Study
 
 
-def first_page(study: Study, case: Case) -> View:
+def first_page(study: Study, case: SelfUseCase) -> View:
     """Return system, tariff, bill and payback with and without the battery, one chart, and what it all rests on."""
     prices = study.prices
     own = shared.chosen_curve(case, prices, case.limit)
@@ -39,7 +39,7 @@ def _payback(curve: Curve, prices: Prices) -> str:
     return f"not within {prices.life_years} years" if math.isnan(years) else formats.amount(years, "years")
 
 
-def _sentence(case: Case, prices: Prices, own: Curve) -> Sentence:
+def _sentence(case: SelfUseCase, prices: Prices, own: Curve) -> Sentence:
     money = own.money
     price, before, after = (
         formats.bill(each[0], prices.currency) for each in (money.investment, money.bill_before, money.bill)
@@ -52,7 +52,7 @@ def _sentence(case: Case, prices: Prices, own: Curve) -> Sentence:
     return Sentence(text=text, strong=[price, bill, paid])
 
 
-def _facts(study: Study, case: Case, own: Curve) -> Table:
+def _facts(study: Study, case: SelfUseCase, own: Curve) -> Table:
     flows, options, prices = own.yearly.at(0), case.options, study.prices
     limits = [f", {shared.limit_words(case)}"] * (case.limit != NO_LIMIT) + [
         ", with export limited"

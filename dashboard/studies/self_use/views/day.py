@@ -12,7 +12,7 @@ from dashboard.shared.view import Block, Chart, Figure, KeyNumber, KeyNumbers, L
 from dashboard.studies.self_use.figures import flows as figures
 from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.views.building import working_on
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.days import day_trace, pick_days
 from engine.self_use.flows import Flows
 from engine.self_use.trace import Trace
@@ -22,7 +22,7 @@ from engine.units import Floats
 _POWERS = ("available", "load", "direct", "export", "import", "curtailed")
 
 
-def build(study: Study, case: Case) -> View:
+def build(study: Study, case: SelfUseCase) -> View:
     """Return the day's totals and its chart."""
     date, trace = _chosen(study, case)
     total = trace.flows.map(np.nansum)
@@ -74,7 +74,7 @@ def download(study: Study) -> Iterator[pd.DataFrame]:
     yield pd.DataFrame({"time": trace.times, **columns})
 
 
-def _chosen(study: Study, case: Case) -> tuple[dt.date, Trace]:
+def _chosen(study: Study, case: SelfUseCase) -> tuple[dt.date, Trace]:
     date = study.use.day or pick_days(case, shared.study_darr(study)).variable
     trace = day_trace(case, date)
     if _prices(case, trace):
@@ -83,7 +83,7 @@ def _chosen(study: Study, case: Case) -> tuple[dt.date, Trace]:
     return date, trace
 
 
-def _load_note(case: Case, total: Flows) -> str:
+def _load_note(case: SelfUseCase, total: Flows) -> str:
     parts = [f"{formats.energy(total.direct_kwh)} from PV"]
     if case.options.battery_kwh:
         parts.append(f"{formats.energy(total.battery_kwh)} from the battery")
@@ -93,7 +93,7 @@ def _load_note(case: Case, total: Flows) -> str:
     return ", ".join(parts)
 
 
-def _prices(case: Case, trace: Trace) -> dict[str, Floats]:
+def _prices(case: SelfUseCase, trace: Trace) -> dict[str, Floats]:
     """Return both prices at each sample, if either ever changes."""
     tariff = case.terms.tariff
     if tariff is None or not (np.ptp(tariff.buy) or np.ptp(tariff.sell)):
@@ -102,13 +102,13 @@ def _prices(case: Case, trace: Trace) -> dict[str, Floats]:
     return {"Import price": tariff.buy[slots], "Export price": tariff.sell[slots]}
 
 
-def _figure(study: Study, case: Case, trace: Trace, part: slice) -> Figure:
+def _figure(study: Study, case: SelfUseCase, trace: Trace, part: slice) -> Figure:
     held = trace.held_kwh[part] if case.options.battery_kwh else None
     prices = {name: values[part] for name, values in _prices(case, trace).items()}
     return figures.day(trace.times[part], trace.flows.at(part), trace.step_h, held, prices, study.prices.currency)
 
 
-def _neighbours(case: Case, date: dt.date) -> list[Block]:
+def _neighbours(case: SelfUseCase, date: dt.date) -> list[Block]:
     covered = [day for day, hours in zip(case.premises.pv.dates, case.coverage.day_hours, strict=True) if hours]
     index = covered.index(date)
     steps = {"Previous day": index - 1, "Next day": index + 1}

@@ -9,7 +9,7 @@ from dashboard.shared.view import Cell, Chart, Row, Table, TableColumn, View
 from dashboard.studies.self_use.figures import flows as figures
 from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.words import days_words
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.comparisons import limit_costs
 from engine.self_use.flows import Flows, share_pct
 from engine.self_use.premises import NO_LIMIT
@@ -27,7 +27,7 @@ _ENERGIES = {
 }
 
 
-def build(study: Study, case: Case) -> View:
+def build(study: Study, case: SelfUseCase) -> View:
     """Return the Sankey diagram, and the months as a chart and a table."""
     days = days_words(case)
     months = by_month(case.premises, case.limit, case.systems())
@@ -54,7 +54,7 @@ def build(study: Study, case: Case) -> View:
     return shared.view_of(case, Row(blocks=[sankey, bars]), _curtailment(case, total, study.prices.currency), table)
 
 
-def _curtailment(case: Case, total: Flows, currency: str) -> Table | None:
+def _curtailment(case: SelfUseCase, total: Flows, currency: str) -> Table | None:
     """Return what each limit curtails and costs, where the ramp limit is not the only one."""
     if not (case.terms.caps_export or total.stopped_kwh):
         return None
@@ -82,7 +82,7 @@ def _curtailment(case: Case, total: Flows, currency: str) -> Table | None:
     )
 
 
-def _table(case: Case, names: list[str], flows: Flows) -> Table:
+def _table(case: SelfUseCase, names: list[str], flows: Flows) -> Table:
     scale = formats.scale(float(max(flows.available_kwh[-1], flows.load_kwh[-1])) / 100, "Wh")
     applies = {
         "battery_kwh": case.options.battery_kwh,

@@ -14,10 +14,10 @@ from dashboard.studies.self_use.figures import flows as self_use_flows
 from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_name
 from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.views.building import working_on
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.days import checked_day, pick_days
 from engine.self_use.flows import Flows, share_pct
-from engine.self_use.premises import NO_LIMIT, Limit
+from engine.self_use.premises import NO_LIMIT, RiseLimit
 from engine.self_use.sizes import curve_sizes
 from engine.self_use.sweep import sweep
 from engine.self_use.trace import Trace, traces
@@ -35,7 +35,7 @@ _READINGS = {
 _METHOD = "the-two-limiters"
 
 
-def whole_record(study: Study, case: Case) -> View:
+def whole_record(study: Study, case: SelfUseCase) -> View:
     """Return the changes against PV size, and both limiters at the chosen size."""
     if shared.hides_ramps(case):
         return _too_coarse(study, case)
@@ -58,7 +58,7 @@ def whole_record(study: Study, case: Case) -> View:
     return shared.view_of(case, Row(blocks=charts[:2]), Row(blocks=charts[2:]), _both_limiters(case))
 
 
-def _too_coarse(study: Study, case: Case) -> View:
+def _too_coarse(study: Study, case: SelfUseCase) -> View:
     pv = case.premises.pv
     consequence = "What a ramp limit curtails cannot be told from it."
     if has_two_meters(study):
@@ -67,7 +67,7 @@ def _too_coarse(study: Study, case: Case) -> View:
     return shared.view_of(case, coarse_notice(pv, SECONDS_PER_MINUTE, consequence))
 
 
-def _change(limits: Sequence[Limit], swept: Sequence[Flows], name: str, title: str) -> Panel:
+def _change(limits: Sequence[RiseLimit], swept: Sequence[Flows], name: str, title: str) -> Panel:
     """Return a quantity's change as a share of its value with no limit, which comes first."""
     free = getattr(swept[0], name)
     # Rounding keeps the last bits of two equal sums from being drawn as a change.
@@ -75,8 +75,11 @@ def _change(limits: Sequence[Limit], swept: Sequence[Flows], name: str, title: s
     return Panel(f"{title} (%)", dict(zip(limits, changes, strict=True)))
 
 
-def _both_limiters(case: Case) -> Table:
-    limits = [NO_LIMIT, *(Limit(each.pct_min, kind) for each in case.limits[1:] for kind in ("enforced", "published"))]
+def _both_limiters(case: SelfUseCase) -> Table:
+    limits = [
+        NO_LIMIT,
+        *(RiseLimit(each.pct_min, kind) for each in case.limits[1:] for kind in ("enforced", "published")),
+    ]
     swept = [flows.at(0) for flows in case.yearly(case.systems(), tuple(limits))]
     scale = formats.scale(swept[0].available_kwh / 100, "Wh")
     rows: list[list[Cell]] = []
@@ -96,7 +99,7 @@ def _both_limiters(case: Case) -> Table:
     )
 
 
-def two_days(study: Study, case: Case) -> View:
+def two_days(study: Study, case: SelfUseCase) -> View:
     """Return the paper's comparison of a calm and a variable day, on shared scales and without a battery."""
     if shared.hides_ramps(case):
         return _too_coarse(study, case)
@@ -142,7 +145,7 @@ def download(study: Study) -> Iterator[pd.DataFrame]:
         yield pd.DataFrame({"time": trace.times, "day": kind, **powers})
 
 
-def _days(study: Study, case: Case) -> dict[str, dt.date]:
+def _days(study: Study, case: SelfUseCase) -> dict[str, dt.date]:
     pair = pick_days(case, shared.study_darr(study))
     days = {"calm": pair.calm, "variable": pair.variable}
     for kind, date in days.items():
@@ -150,11 +153,11 @@ def _days(study: Study, case: Case) -> dict[str, dt.date]:
     return days
 
 
-def _unlimited(case: Case, date: dt.date) -> Trace:
+def _unlimited(case: SelfUseCase, date: dt.date) -> Trace:
     return next(traces(case.premises.on(date), NO_LIMIT, case.systems(battery_kwh=0)))
 
 
-def _rate(limits: Sequence[Limit], swept: Sequence[Flows], name: str) -> Panel:
+def _rate(limits: Sequence[RiseLimit], swept: Sequence[Flows], name: str) -> Panel:
     values = {limit: getattr(flows, f"{name}_pct") for limit, flows in zip(limits, swept, strict=True)}
     return Panel(f"{name.upper()} (%)", values, (0, 104))
 
@@ -168,7 +171,7 @@ def _on_shared_scales(sides: list[list[Panel]]) -> list[list[Panel]]:
     return [[replace(panel, span=span) for panel, span in zip(side, spans, strict=True)] for side in sides]
 
 
-def _outlines(case: Case, days: dict[str, dt.date], darr: np.ndarray) -> list[Block]:
+def _outlines(case: SelfUseCase, days: dict[str, dt.date], darr: np.ndarray) -> list[Block]:
     found, step_h = {kind: _unlimited(case, date) for kind, date in days.items()}, case.premises.step_h
     powers = {kind: (each.flows.available_kwh / step_h, each.flows.load_kwh / step_h) for kind, each in found.items()}
     top_kw = float(max(np.nanmax(pair) for pair in powers.values())) or 1.0

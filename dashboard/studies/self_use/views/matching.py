@@ -8,7 +8,7 @@ from dashboard.studies.self_use.figures import flows as self_use_flows
 from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.views.checks import all_notices
 from dashboard.studies.self_use.words import NET_IMPORT
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.coverage import mean_day
 from engine.self_use.flows import Systems, share_pct
 from engine.self_use.premises import NO_LIMIT
@@ -21,7 +21,7 @@ from engine.units import SECONDS_PER_HOUR
 _MEANS_S = (60, 900, 3600)
 
 
-def build(study: Study, case: Case) -> View:
+def build(study: Study, case: SelfUseCase) -> View:
     """Return every notice, the matching in words, the mean day that shows it, and the rates at coarser steps."""
     premises = case.premises
     step = formats.duration(premises.step_h * SECONDS_PER_HOUR)
@@ -45,7 +45,7 @@ def build(study: Study, case: Case) -> View:
     return shared.view_of(case, *notices, how, chart, _coarser(case))
 
 
-def _coarser(case: Case) -> Table | None:
+def _coarser(case: SelfUseCase) -> Table | None:
     premises = case.premises
     finest_s = min(premises.pv.step_s, premises.load.step_s)
     versions = {"As given": premises}

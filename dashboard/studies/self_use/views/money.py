@@ -11,7 +11,7 @@ from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.words import price_words
 from engine.money.prices import Prices
 from engine.reading.notes import listed
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.money import Money, replacement_years
 from engine.self_use.sizes import Best, Curve, best_size, curves
 from engine.study.model import Study
@@ -19,7 +19,7 @@ from engine.study.model import Study
 _METHOD = "bill-and-return"
 
 
-def build(study: Study, case: Case) -> View:
+def build(study: Study, case: SelfUseCase) -> View:
     """Return the net present value against PV size, the chosen system's cash, and a row for each limit."""
     prices = study.prices
     lines = shared.size_curves(case, prices)
@@ -45,7 +45,7 @@ def build(study: Study, case: Case) -> View:
     )
 
 
-def cash_chart(case: Case, prices: Prices, money: Money) -> Chart:
+def cash_chart(case: SelfUseCase, prices: Prices, money: Money) -> Chart:
     """Return the running sum of the chosen system's cash, with its replacements marked."""
     so_far, replaced = money.cash[0].cumsum(), replacement_years(case.options, prices)
     reading = "The bars pass zero at payback"
@@ -73,12 +73,12 @@ def cash_chart(case: Case, prices: Prices, money: Money) -> Chart:
     )
 
 
-def _keeping(case: Case) -> str:
+def _keeping(case: SelfUseCase) -> str:
     battery_kwh = case.options.battery_kwh
     return f"with your {shared.kw_words(battery_kwh)}h battery" if battery_kwh else "with no battery"
 
 
-def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) -> Table:
+def _table(case: SelfUseCase, chosen: list[Curve], bests: list[Best], currency: str) -> Table:
     scale = formats.scale(max(best.pv_kw for best in bests))
     rows: list[list[Cell]] = []
     for curve, best in zip(chosen, bests, strict=True):
@@ -112,7 +112,7 @@ def _table(case: Case, chosen: list[Curve], bests: list[Best], currency: str) ->
     )
 
 
-def _assumptions(case: Case, prices: Prices, own: Curve) -> Text:
+def _assumptions(case: SelfUseCase, prices: Prices, own: Curve) -> Text:
     options, currency = case.options, prices.currency
     investment, om = (formats.bill(each[0], currency) for each in (own.money.investment, own.money.om))
     renewals = ""

@@ -14,9 +14,9 @@ from engine.days.darr import daily_darr
 from engine.errors import InputError
 from engine.money.prices import Prices
 from engine.parameters import as_text
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.flows import Systems
-from engine.self_use.premises import NO_LIMIT, Limit
+from engine.self_use.premises import NO_LIMIT, RiseLimit
 from engine.self_use.sizes import Curve, Pair, curve_sizes, curves, largest_kw
 from engine.self_use.sweep import averaging, needs_no_order
 from engine.study.inputs import study_record, study_source
@@ -44,7 +44,7 @@ def study_darr(study: Study) -> Floats:
     return daily_darr(record, study.plant.rated_kw if record.quantity == "power" else None)
 
 
-def view_of(case: Case, *blocks: Block | None) -> View:
+def view_of(case: SelfUseCase, *blocks: Block | None) -> View:
     """Return a view of the blocks that are present, with the case's origin."""
     pv, rated_kw = case.premises.pv, case.premises.rated_kw
     if case.pv_kw != rated_kw:
@@ -53,17 +53,17 @@ def view_of(case: Case, *blocks: Block | None) -> View:
     return View(blocks=[each for each in blocks if each], origin=origin_of(pv, case.described_load))
 
 
-def chosen_curve(case: Case, prices: Prices, limit: Limit) -> Curve:
+def chosen_curve(case: SelfUseCase, prices: Prices, limit: RiseLimit) -> Curve:
     """Return the books and money of the chosen system alone, under one limit."""
     return curves(case, prices, np.array([case.pv_kw]), (limit,))[0]
 
 
-def size_curves(case: Case, prices: Prices) -> list[Curve]:
+def size_curves(case: SelfUseCase, prices: Prices) -> list[Curve]:
     """Return a curve over PV size for each limit. They do not depend on the chosen size, and so stay in the cache."""
     return curves(case.attainable, prices, curve_sizes(case), case.limits)
 
 
-def fitting_kw(case: Case) -> float | None:
+def fitting_kw(case: SelfUseCase) -> float | None:
     """Return the size at which the search is made to end, if there is one."""
     return case.options.largest_kw and largest_kw(case)
 
@@ -82,24 +82,24 @@ def _rounded(pv_kw: float, battery_kwh: float, fitting_kw: float | None) -> tupl
     return pv, battery
 
 
-def fills_site(case: Case, pv_kw: float) -> bool:
+def fills_site(case: SelfUseCase, pv_kw: float) -> bool:
     """Return whether a best size is simply the largest that was said to fit."""
     return case.options.largest_kw is not None and pv_kw >= largest_kw(case)
 
 
-def exceeds_site(case: Case) -> bool:
+def exceeds_site(case: SelfUseCase) -> bool:
     """Return whether the chosen PV size is above the largest that was said to fit."""
     return case.options.largest_kw is not None and case.pv_kw > case.options.largest_kw
 
 
-def edge_words(case: Case, pv_kw: float) -> str:
+def edge_words(case: SelfUseCase, pv_kw: float) -> str:
     """Return what it means that a best size lies where the search ends."""
     if fills_site(case, pv_kw) and not exceeds_site(case):
         return f"The search ends at the input Largest PV size, {kw_words(pv_kw)}: check that this is what fits."
     return "A larger system than those tried might pay better still."
 
 
-def pair_offer(case: Case, pair: Pair, currency: str) -> list[Block]:
+def pair_offer(case: SelfUseCase, pair: Pair, currency: str) -> list[Block]:
     """Return the worth of the best pair, and a way to choose it."""
     if pair.npv <= 0:
         return []
@@ -117,17 +117,17 @@ def pair_offer(case: Case, pair: Pair, currency: str) -> list[Block]:
     return [text, Row(blocks=[link])]
 
 
-def may_curtail(case: Case, curtailed_kwh: float) -> bool:
+def may_curtail(case: SelfUseCase, curtailed_kwh: float) -> bool:
     """Return whether curtailment is worth a figure: there is some, or a limit that could have caused it."""
     return shows_limit(case) or case.terms.caps_export or curtailed_kwh > 0
 
 
-def hides_ramps(case: Case) -> bool:
+def hides_ramps(case: SelfUseCase) -> bool:
     """Return whether the PV data is too coarse to tell what a limit costs."""
     return case.premises.pv.step_s > SECONDS_PER_MINUTE
 
 
-def shows_limit(case: Case) -> bool:
+def shows_limit(case: SelfUseCase) -> bool:
     """Return whether there is a ramp limit, and data that can tell what it costs."""
     return case.limit != NO_LIMIT and not hides_ramps(case)
 
@@ -138,23 +138,23 @@ def kw_words(kw: float) -> str:
     return f"{formats.short(kw / scale.divisor)} {scale.unit}"
 
 
-def system_words(case: Case) -> str:
+def system_words(case: SelfUseCase) -> str:
     """Return "10 kW of PV and 5 kWh of battery"."""
     battery = f" and {kw_words(case.options.battery_kwh)}h of battery" if case.options.battery_kwh else ""
     return f"{kw_words(case.pv_kw)} of PV{battery}"
 
 
-def capacity_words(case: Case, prices: Prices) -> str:
+def capacity_words(case: SelfUseCase, prices: Prices) -> str:
     """Return which capacity the battery's size and its price mean."""
     options = case.options
-    price = f"{formats.money(prices.battery_per_kwh, prices.currency)} a kWh"
+    price = f"{formats.bill(prices.battery_per_kwh, prices.currency)} a kWh"
     if options.usable_pct == 100:
         return f"Battery sizes are usable capacity. All of the nameplate is taken to be usable, so {price} buys that."
     usable = f"{formats.short(options.usable_pct)} % of the nameplate"
     return f"Battery sizes are usable capacity, {usable}. The price of {price} is for nameplate capacity."
 
 
-def limit_words(case: Case) -> str:
+def limit_words(case: SelfUseCase) -> str:
     """Return "under a limit of 10 %/min"."""
     return (
         "with no ramp limit"
@@ -163,7 +163,7 @@ def limit_words(case: Case) -> str:
     )
 
 
-def averaging_note(case: Case, systems: Systems) -> Notice | None:
+def averaging_note(case: SelfUseCase, systems: Systems) -> Notice | None:
     """Return what was given up for speed, if these systems ran on means."""
     found = None if needs_no_order(systems) else averaging(case.premises, systems)
     if found is None:

@@ -10,7 +10,7 @@ from dashboard.studies.self_use.views import shared
 from dashboard.studies.self_use.words import price_words, tariff_notes
 from engine.money.tariff import SIDES
 from engine.money.tariff_options import DISPATCHES
-from engine.self_use.case import Case
+from engine.self_use.case import SelfUseCase
 from engine.self_use.comparisons import by_dispatch
 from engine.self_use.summaries import MONTHS
 from engine.study.model import Study
@@ -22,7 +22,7 @@ _EXAMPLES = [
 ]
 
 
-def build(study: Study, case: Case) -> View:
+def build(study: Study, case: SelfUseCase) -> View:
     """Return the prices, the bill and the dispatches."""
     currency = study.prices.currency
     charts = _pictures(case, currency)
@@ -36,7 +36,7 @@ def build(study: Study, case: Case) -> View:
     )
 
 
-def _pictures(case: Case, currency: str) -> list[Block]:
+def _pictures(case: SelfUseCase, currency: str) -> list[Block]:
     tariff = case.terms.tariff
     first_year = " The first year is drawn." * (len(case.premises.pv.dates) > MOST_DAYS)
     return [
@@ -53,7 +53,7 @@ def _pictures(case: Case, currency: str) -> list[Block]:
     ]
 
 
-def _bill(case: Case, currency: str) -> Table:
+def _bill(case: SelfUseCase, currency: str) -> Table:
     systems = {"Without PV": case.systems(0, 0), "With PV": case.systems(battery_kwh=0)}
     systems |= {"With PV and battery": case.systems()} if case.options.battery_kwh else {}
     books = [case.yearly(system, (case.limit,))[0].at(0) for system in systems.values()]
@@ -79,7 +79,7 @@ def _bill(case: Case, currency: str) -> Table:
     )
 
 
-def _dispatches(case: Case, currency: str) -> list[Block]:
+def _dispatches(case: SelfUseCase, currency: str) -> list[Block]:
     books, standing = by_dispatch(case), MONTHS * case.options.standing_charge
     surplus, scale = books["surplus"].bill, formats.scale(books["surplus"].load_kwh / 100, "Wh")
     gains = {
