@@ -27,15 +27,6 @@
     if (start.sides.includes(sides.map((name) => params.get(name)).join(" "))) sides.forEach((name) => params.delete(name));
   }
 
-  // A preset replaces another preset's tariff and currency, but not the planner's own.
-  function sparingOwn(changes) {
-    if (!("plant.rated_kw" in changes)) return changes;
-    const now = current();
-    const isOwn = ({ names, ofPresets }) => !ofPresets.some((texts) => names.every((name, n) => now.get(name) === texts[n]));
-    const spared = start.own.filter(isOwn).flatMap((group) => group.names);
-    return Object.fromEntries(Object.entries(changes).filter(([name]) => !spared.includes(name)));
-  }
-
   // The address after some changes, where null restores a default.
   function addressWith(changes, path) {
     const [pathname, anchor] = (path || location.pathname).split("#");
@@ -43,7 +34,10 @@
     if (pathname !== location.pathname) {
       [...params.keys()].filter((name) => !name.includes(".") && name !== "v").forEach((name) => params.delete(name));
     }
-    for (const [name, text] of Object.entries(sparingOwn(changes))) text === null ? params.delete(name) : params.set(name, text);
+    const own = sunramp.ownValues(changes);
+    for (const [name, text] of Object.entries(changes)) {
+      if (!own.includes(name)) text === null ? params.delete(name) : params.set(name, text);
+    }
     // A column, a period and a site belong to the dataset that they were chosen for.
     if ("data.dataset" in changes && changes["data.dataset"] !== current().get("data.dataset")) {
       ["data.column", "data.start", "data.end"].filter((name) => !(name in changes)).forEach((n) => params.delete(n));
@@ -89,6 +83,15 @@
     announce();
   };
 
+  // Go back to an earlier study, on this page and tab.
+  sunramp.restore = function (query) {
+    const ofPage = [...current()].filter(([name]) => !name.includes(".") && name !== "v");
+    sunramp.holdStill();
+    history.pushState({}, "", `${location.pathname}?${spelled(new URLSearchParams([...new URLSearchParams(query), ...ofPage]))}`);
+    lastEdit = { names: "", at: 0 };
+    announce();
+  };
+
   function announce() {
     window.dispatchEvent(new Event("addresschange"));
     clientside.set_props("address", { data: location.search });
@@ -99,9 +102,6 @@
     for (const link of document.querySelectorAll(".top nav a")) {
       link.dataset.path === location.pathname ? link.setAttribute("aria-current", "page") : link.removeAttribute("aria-current");
     }
-    // Only sideways: scrollIntoView would move the whole page too.
-    const link = document.querySelector(".top nav [aria-current]");
-    if (link) link.parentElement.scrollLeft = link.offsetLeft - link.parentElement.offsetLeft - link.offsetWidth;
   }
 
   sunramp.start = function () {
@@ -123,7 +123,7 @@
       link.href = addressWith(changes, link.dataset.path);
       if (type !== "click" || event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
-      sunramp.follow(changes, link, link.dataset.path || location.pathname);
+      sunramp.reportChanges(link.textContent, changes, () => sunramp.follow(changes, link, link.dataset.path || location.pathname));
     });
   }
 })();

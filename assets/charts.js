@@ -37,10 +37,11 @@
       const axis = layout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`];
       return shown(axis?.title?.text ?? layout[`${letter}axis`]?.title?.text ?? letter) || letter;
     };
-    const records = data.filter((trace) => trace.hoverinfo !== "skip" || trace.name).flatMap((trace) => {
+    const tables = data.filter((trace) => trace.meta?.columns);
+    const records = (tables.length ? tables : data.filter((trace) => trace.hoverinfo !== "skip" || trace.name)).flatMap((trace) => {
       const series = { Series: shown(trace.name ?? "") };
       const [x, y] = [title("x", trace), title("y", trace)];
-      const own = Object.entries(trace.meta?.columns ?? {}); // given where the coordinates only lay a figure out
+      const own = Object.entries(trace.meta?.columns ?? {}); // a figure may name its own columns
       if (own.length) return own[0][1].map((_, n) => Object.fromEntries(own.map(([heading, values]) => [heading, values[n]])));
       if (trace.link) {
         const label = (node) => shown(trace.node.label[node]);

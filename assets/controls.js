@@ -7,6 +7,7 @@
   let controls = new Map(); // drawing -> {id, property, props}: what each control on the page was last known to hold
   let formState = { errors: {}, options: {} };
   const otherErrors = new Map(); // source -> {field, error}: found while computing or uploading
+  let ignored = {}; // name -> why it plays no part on this page
   let turns = 0;
 
   const textInAddress = (name, fallback) => new URLSearchParams(location.search).get(name) ?? fallback;
@@ -47,6 +48,8 @@
       const wanted = { [property]: valueFor(id, props[property]) };
       if (!["slider", "tab"].includes(id.kind)) wanted.error = errors[id.name] ?? null;
       const field = document.querySelector(`[data-field="${id.name}"]`);
+      if (id.kind !== "tab") wanted.disabled = id.name in ignored || null;
+      if (!["slider", "tab"].includes(id.kind)) wanted.description = ignored[id.name] ?? null;
       if (field?.dataset.unit && id.kind === "number") {
         const [name, fallback, units] = JSON.parse(field.dataset.unit);
         wanted.rightSection = units[textInAddress(name, fallback)] ?? "";
@@ -76,6 +79,7 @@
 
   sunramp.showFormState = function (state) {
     formState = state;
+    ignored = state.ignored ?? ignored;
     state.coarse.forEach((dataset) => sunramp.coarse.add(dataset));
     refresh();
   };
@@ -84,7 +88,7 @@
     const turn = ++turns;
     refresh();
     // When the server cannot be reached, the slots say so.
-    const state = await fetch("/_form", { method: "POST", body: location.search }).then((reply) => reply.json()).catch(() => null);
+    const state = await fetch(`/_form?page=${location.pathname}`, { method: "POST", body: location.search }).then((reply) => reply.json()).catch(() => null);
     if (state && turn === turns) sunramp.showFormState(state);
   });
 

@@ -12,11 +12,11 @@ from dash import dcc, html
 from dashboard.components.blocks import draw_link
 from dashboard.components.layout import study_layout
 from dashboard.exports.routes import routes as share_routes
-from dashboard.serving import form_state, visitor
+from dashboard.serving import visitor
 from dashboard.serving.uploads import uploads
 from dashboard.shared.paths import ASSETS
 from dashboard.shared.view import Link
-from dashboard.shell import callbacks, methods, overview, slots
+from dashboard.shell import callbacks, form, methods, overview, slots
 from dashboard.shell.frame import frame
 from dashboard.shell.routes import routes
 from dashboard.shell.start import start_tag
@@ -70,7 +70,7 @@ def create_app() -> dash.Dash:
     overview.register(app)
     data_screen.register(app)
     methods.register(app)
-    for blueprint in (routes, slots.routes, form_state.routes, share_routes, uploads):
+    for blueprint in (routes, slots.routes, form.routes, share_routes, uploads):
         app.server.register_blueprint(blueprint)
     app.server.register_error_handler(InputError, lambda error: flask.Response(str(error), 400, mimetype="text/plain"))
     app.server.after_request(visitor.remember)

@@ -143,7 +143,11 @@ def _chart(chart: Chart, synthetic: bool, path: str) -> html.Section:
     # A store that stayed would announce its last window again, and so bring back the figure of an earlier study.
     window = remount(dcc.Store({"role": "window", **identity}))
     # A graph has no height of its own until Plotly has arrived.
-    body = [html.P(chart.reading, className="reading"), html.Div(graph, style={"height": chart.height}), window]
+    body = [
+        html.P(f"{chart.reading} {chart.hint}".strip(), className="reading"),
+        html.Div(graph, style={"height": chart.height}),
+        window,
+    ]
     return _card(chart, synthetic, tools, body, **_download(chart, path), **{"data-shows": chart.shows})
 
 
@@ -154,7 +158,9 @@ def _download(block: Chart | Table, path: str) -> dict[str, str]:
 def _table(table: Table, synthetic: bool, path: str) -> html.Section:
     texts = formats.table_texts(table)
     draw = _plain_table if len(texts) <= _LONGEST_PLAIN_TABLE else _grid
-    body = [*([html.P(table.note, className="reading")] if table.note else []), draw(table, texts, table.numeric())]
+    body = [draw(table, texts, table.numeric())]
+    if reading := f"{table.note} {table.hint}".strip():
+        body.insert(0, html.P(reading, className="reading"))
     data = {"data-rows": table.rows_json(), **_download(table, path)}
     if table.click:
         data["data-click"] = json.dumps({"name": table.click, "keys": table.keys})

@@ -51,7 +51,7 @@ def input_groups(contents: Contents) -> dict[str, list[InputRow]]:
     groups: dict[str, list[InputRow]] = {}
     for name in applying_names(contents):
         section = name.partition(".")[0]
-        groups.setdefault(_GROUPS.get(section, section.capitalize()), []).append(_row(contents.study, name))
+        groups.setdefault(_GROUPS.get(section, section.capitalize()), []).append(input_row(contents.study, name))
     return groups
 
 
@@ -78,7 +78,8 @@ def _applies(full_name: str, values: dict[str, Any]) -> bool:
     return all(values[other] in allowed for other, allowed in section.parameter(name).when.items())
 
 
-def _row(study: Study, full_name: str) -> InputRow:
+def input_row(study: Study, full_name: str) -> InputRow:
+    """Return one parameter of a study."""
     section, name = Study.section_of(full_name)
     declared, value = section.parameter(name), getattr(getattr(study, full_name.partition(".")[0]), name)
     unit, changed = study.unit_of(full_name), value != section.model_fields[name].default
@@ -119,5 +120,7 @@ def _differences(study: Study) -> str:
     except InputError:
         return "cannot be read"
     ours = study.values()
-    rows = [_row(pinned, name) for name, value in pinned.values().items() if value != ours[name] and name != PINNED]
+    rows = [
+        input_row(pinned, name) for name, value in pinned.values().items() if value != ours[name] and name != PINNED
+    ]
     return "as this one" + (", but " + "; ".join(f"{row.label}: {row.text}" for row in rows) if rows else "")

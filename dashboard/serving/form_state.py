@@ -1,10 +1,8 @@
-"""What the form cannot know by itself. `assets/controls.js` asks for it whenever the address changes."""
+"""What the form cannot know by itself."""
 
 from contextlib import suppress
 from typing import Any
 from urllib.parse import parse_qsl
-
-import flask
 
 from dashboard.serving import visitor
 from dashboard.shared.coarse import wants_seconds
@@ -13,14 +11,6 @@ from engine.errors import InputError
 from engine.series import store
 from engine.study.data_choice import EXAMPLE
 from engine.study.model import Study
-
-routes = flask.Blueprint("form_state", __name__)
-
-
-@routes.post("/_form")
-def send_form_state() -> dict[str, Any]:
-    """Send the form's state for the query in the request's body."""
-    return form_state(flask.request.get_data(as_text=True))
 
 
 def form_state(query: str) -> dict[str, Any]:

@@ -62,6 +62,8 @@ class Page:
     presets: Sequence[Link] = ()
     # For exports: the study as this page takes it, and the page's parameters that then play no part.
     as_taken: Callable[[Study], tuple[Study, Sequence[str]]] = lambda study: (study, ())
+    # The parameters that play no part with the study's other values, each with the reason. Their controls are disabled.
+    ignores: Callable[[Study], Mapping[str, str]] = lambda study: {}
     checks_rating: bool = False  # it holds the rating against another record than the study's main one, by itself
     rules: Sequence[Link] = ()  # published rules to start from
     drafts: Sequence[Draft] = ()  # of the answer, in order

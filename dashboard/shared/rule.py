@@ -11,10 +11,11 @@ from engine.units import SECONDS_PER_MINUTE
 
 _MEASURED = {
     "step": "from each value to the next",
-    "rolling": "as the difference between the ends of that time",
+    "rolling": "as P(t) − P(t − {window})",
     "range": "as the range within that time",
     "means": "between the means of consecutive blocks of that length",
 }
+_PLANNERS_OWN = ("compliance_pct", "period")
 _VERBS = {"both": "rise or fall", "up": "rise", "down": "fall"}
 _ONE = {1: "a second", 60: "a minute", 3600: "an hour"}
 
@@ -31,7 +32,9 @@ def rule_sentence(rule: RampRule, rated_kw: float) -> str:
         judged = (
             f", for {'all' if rule.compliance_pct == 100 else f'{rule.compliance_pct:g} %'} of producing time{each}"
         )
-    return f"Output may {limits}, measured {_MEASURED[rule.measure or 'rolling']}{tolerance}{judged}{free}."
+    window = "window" if rule.further() else f"{formats.short(rule.window_s)} s"
+    measured = _MEASURED[rule.measure or "rolling"].format(window=window)
+    return f"Output may {limits}, measured {measured}{tolerance}{judged}{free}."
 
 
 def rule_brief(rule: RampRule) -> str:
@@ -66,9 +69,13 @@ def period_name(start: dt.date, period: Period) -> str:
 
 
 def rule_changes(name: str) -> dict[str, str | None]:
-    """Return the changes that put a published rule in place of the study's. A required compliance stays."""
+    """Return the changes that put a published rule in place of the study's.
+
+    The required compliance stays, and so does its period unless the published rule names one.
+    """
     values = SOURCED_RULES[name].values | {"source": name}
-    return {f"rule.{each}": values.get(each) for each in RampRule.model_fields if each != "compliance_pct"}
+    names = [each for each in RampRule.model_fields if each in values or each not in _PLANNERS_OWN]
+    return {f"rule.{each}": values.get(each) for each in names}
 
 
 def rule_links() -> list[Link]:
@@ -81,7 +88,8 @@ def source_text(rule: RampRule) -> str:
     if rule.source is None:
         return ""
     sourced = SOURCED_RULES[rule.source]
-    as_published = RampRule(**sourced.values, source=rule.source, compliance_pct=rule.compliance_pct)
+    own = {name: getattr(rule, name) for name in _PLANNERS_OWN}
+    as_published = RampRule(**own | sourced.values, source=rule.source)
     origin = "This is the rule of" if rule == as_published else "This rule was changed from that of"
     return (
         f"{origin} {sourced.place}, second-hand from {sourced.source}. The source gives no required compliance and no "

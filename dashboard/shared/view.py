@@ -119,6 +119,7 @@ class Chart(BaseModel):
     id: str  # unique on its page; also the name of its downloads
     title: str
     reading: str  # one line on how to read it
+    hint: str = ""  # what a click or a drag does. It follows that line on the page, and exports leave it out
     method: str  # anchor of its section on /methods
     figure: Figure
     height: int = 360
@@ -145,6 +146,7 @@ class Table(BaseModel):
     columns: list[TableColumn]
     rows: list[list[Cell]]
     note: str = ""
+    hint: str = ""  # as for a chart
     highlight: int | None = None
     click: str = ""  # the parameter that a click on a row sets to that row's entry in `keys`
     keys: list[str] = []
@@ -215,9 +217,10 @@ class View(BaseModel):
                 yield block
 
     def brief(self) -> "View":
-        """Return the sentence and a small copy of the first chart, or without a chart the links that lead to one."""
+        """Return the sentence, key numbers and a small first chart, or without a chart the links that lead to one."""
         sentences: list[Block] = [block for block in self.flat() if isinstance(block, Sentence)]
         charts = [block.model_copy(update={"height": 290}) for block in self.flat() if isinstance(block, Chart)]
         links = [each for each in self.blocks if isinstance(each, Row) and isinstance(each.blocks[0], Link)]
         rating = [block for block in self.blocks if isinstance(block, Notice) and block.topic == RATING]
-        return View(blocks=[*rating, *sentences[:1], *(charts or links)[:1]], origin=self.origin)
+        numbers = [block for block in self.flat() if isinstance(block, KeyNumbers)]
+        return View(blocks=[*rating, *sentences[:1], *numbers[:1], *(charts or links)[:1]], origin=self.origin)

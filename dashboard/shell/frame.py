@@ -23,9 +23,12 @@ def frame(menu: Sequence[Link]) -> dmc.MantineProvider:
     )
     links = html.Nav([draw_link(link, "") for link in menu], **{"aria-label": "Pages"})
     header = html.Header([home, links, html.Div([share_button(), scheme], className="actions")], className="top")
+    changed = html.Div(id="changed", role="status")  # filled by `assets/undo.js`
     stores = [dcc.Store("address"), dcc.Store("form-state")]
     return dmc.MantineProvider(
-        [header, html.Main(dash.page_container), share_dialog(), *stores], theme=_THEME, defaultColorScheme="auto"
+        [header, html.Main(dash.page_container), changed, share_dialog(), *stores],
+        theme=_THEME,
+        defaultColorScheme="auto",
     )
 
 

@@ -23,37 +23,42 @@ from engine.sky.weather.services import offline
 from engine.study.inputs import study_record
 from engine.study.model import Study
 
-_UPLOAD = Link(label="Upload a file", path="/data")
-_RULE = ["rule.limit", "rule.compliance_pct", "rule.period"]
-_STEPS = (
-    ("Describe your plant", ["plant.rated_kw"], Link(label="Tilt and size", path="/data")),
-    ("Set the operator's rule", _RULE, Link(label="Find the battery", path="/sizing"), "rule"),
-)
+_INTRO = "Clouds make solar power jump, and grid operators limit those ramps. Three steps lead to the battery you need."
+_RECOMMENDS = "/sizing"
 
 
 def layout(query: Mapping[str, Any]) -> html.Div:
-    """Return the three steps, and a tile for each page that fills itself."""
-    intro = (
-        "Clouds make solar power jump, and grid operators limit those ramps. Three steps make these answers your own."
-    )
-
-    def step(title: str, names: list[str], link: Link, kind: str = "") -> html.Li:
-        return html.Li(
-            [html.H2(title), *(field(name, query) for name in names), draw_link(link)], className=f"card {kind}"
-        )
-
-    if offline():
-        steps = [step("Bring your data", ["data.dataset"], _UPLOAD)]
-    else:
-        steps = [place.step(), step("Or bring your data", ["data.dataset"], _UPLOAD, "instead")]
-    steps += [step(*each) for each in _STEPS]
+    """Return the three steps, the recommendation that they lead to, and a tile for each other page."""
+    steps = [_data_step(query), _plant_step(query), _rule_step(query)]
     parts = [
-        html.Div([html.H1("Your study at a glance"), html.P(intro)], className="heading"),
+        html.Div([html.H1("Your study at a glance"), html.P(_INTRO)], className="heading"),
         html.Ol(steps, className="steps"),
-        html.Div([preset_row(), html.Div(id="study-summary")], className="study-line"),
+        html.Div(id="study-summary"),
         html.Div([_tile(page) for page in study_pages().values()], className="tiles"),
     ]
     return html.Div(parts, className="plain-page home")
+
+
+def _data_step(query: Mapping[str, Any]) -> html.Li:
+    own = [field("data.dataset", query), draw_link(Link(label="Upload a file", path="/data"))]
+    if offline():
+        return html.Li([html.H2("Bring your data"), *own], className="card")
+    step = place.step()
+    step.children += own
+    return step
+
+
+def _plant_step(query: Mapping[str, Any]) -> html.Li:
+    more = draw_link(Link(label="Tilt and size", path="/data"))
+    return html.Li(
+        [html.H2("Describe your plant"), preset_row(), field("plant.rated_kw", query), more], className="card"
+    )
+
+
+def _rule_step(query: Mapping[str, Any]) -> html.Li:
+    fields = [field(f"rule.{name}", query) for name in ("limit", "compliance_pct", "period")]
+    onward = draw_link(Link(label="Find the battery", path=_RECOMMENDS), "button primary")
+    return html.Li([html.H2("Set the operator's rule"), *fields, onward], className="card rule")
 
 
 def _tile(page: Page) -> html.Section:
@@ -64,7 +69,8 @@ def _tile(page: Page) -> html.Section:
         if tab.featured
     ]
     question = html.P([page.question, *(part for link in more for part in (" See also: ", link))], className="reading")
-    return html.Section([heading, question, slot(page.path, ANSWER, brief=True)], className="tile")
+    kind = "tile main" if page.path == _RECOMMENDS else "tile"
+    return html.Section([heading, question, slot(page.path, ANSWER, brief=True)], className=kind)
 
 
 def register(app: dash.Dash) -> None:

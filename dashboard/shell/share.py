@@ -55,7 +55,7 @@ def _link() -> html.Section:
 def _exports() -> html.Section:
     title = dcc.Input(id="share-title", maxLength=MOST_TITLE_CHARACTERS, autoComplete="off")
     hint = "Optional lines under the title: plant, owner, meter, prepared by"
-    about = html.Textarea(id="share-about", rows=3, placeholder=hint, maxLength=_MOST_ABOUT_CHARACTERS)
+    about = html.Textarea(id="share-about", rows=2, placeholder=hint, maxLength=_MOST_ABOUT_CHARACTERS)
     what = "The report is one file that opens offline and prints to PDF. The workbook holds its numbers, for Excel."
     methods = _toggle("Methods, at the end of the report", id="share-methods")
     buttons = [_button("Download report", "report"), _button("Download workbook", "workbook")]
@@ -65,7 +65,7 @@ def _exports() -> html.Section:
             html.P(what),
             html.Div([html.Label("Title", htmlFor="share-title"), title], className="line"),
             html.Div([html.Label("About", htmlFor="share-about"), about], className="line"),
-            *map(_page_choice, study_pages().values()),
+            html.Div([_page_choice(page) for page in study_pages().values()], id="share-pages"),
             html.Div(methods, className="choice"),
             html.Div(buttons, className="links"),
         ],

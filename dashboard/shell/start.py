@@ -8,7 +8,7 @@ from dash import html
 from dashboard.components.blocks import draw_link
 from dashboard.shared.view import Link
 from engine.study.model import Study
-from engine.study.presets import PRESETS, START
+from engine.study.presets import MOUNTING, PRESETS, START
 
 _IN_ORDER = ("home", "commercial", "utility", "published")
 _TARIFF = [
@@ -18,17 +18,17 @@ _TARIFF = [
 
 
 def start_tag() -> str:
-    """Return the tag that tells `assets/address.js` what an empty address opens, and which values come from presets."""
+    """Return the tag that tells the scripts what an empty address opens, and which values come from presets."""
     plants = [Study.from_values(preset.values).plant for preset in PRESETS.values()]
     told = {
         "query": Study.from_values(PRESETS[START].values).to_query(),
         "ratedKw": f"{Study().plant.rated_kw:g}",
         "dcRatios": [plant.dc_kw / plant.rated_kw for plant in plants if plant.dc_kw],
         "sides": [f"{plant.east_west_m:g} {plant.north_south_m:g}" for plant in plants if plant.east_west_m],
-        "own": [
-            {"names": names, "ofPresets": [[preset.values.get(name) for name in names] for preset in PRESETS.values()]}
-            for names in (_TARIFF, ["prices.currency"])
-        ],
+        "presets": [preset.values for preset in PRESETS.values()],
+        "together": [_TARIFF, MOUNTING],  # a planner's change to one of these keeps the others too
+        "ofRating": [f"plant.{name}" for name in ("rated_kw", "dc_kw", "east_west_m", "north_south_m")],
+        "ofSite": MOUNTING,
     }
     return f'<meta name="sunramp-start" content="{escape(json.dumps(told))}">'
 

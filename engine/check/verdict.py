@@ -179,7 +179,7 @@ def check_plant(
     if export.quantity != "power" or (available and available.quantity != "power"):
         raise InputError("A check needs power. To check a model of the plant, pass irradiance through `plant_power`.")
     if available and (available.step_ns != export.step_ns or (export.start_ns - available.start_ns) % export.step_ns):
-        raise InputError("The available power must have the same step and stamps as the export.")
+        raise InputError("The available power must have the same step and timestamps as the export.")
     try:
         rule.require_fine_enough(export.step_s)
     except InputError as error:

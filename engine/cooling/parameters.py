@@ -71,8 +71,8 @@ class CoolingOptions(Section):
         False,
         "Use the plant's tilt and area",
         "Turn the irradiance onto the panels' plane and smooth it over the plant's area, as the other pages do. "
-        "Otherwise the panels lie as the sensor does, and the light is smoothed only for a plant above the paper's "
-        "1 MW or one whose sides are given.",
+        "Otherwise the panels lie as the sensor does, and the irradiance is smoothed only for a plant above the "
+        "paper's 1 MW or one whose sides are given.",
     )
     thermal_resistance_k_m2_w: float = param(
         0.01874,

@@ -43,7 +43,7 @@ class Conditions:
     from_power: bool = False  # the irradiance is an estimate from measured power
     # The irradiance over the plant's area, if it is not that already. Only windows are read, so it costs little.
     over_area: Record | None = None
-    one_sensor: bool = False  # every panel gets the light of one point
+    one_sensor: bool = False  # every panel gets the irradiance of one point
 
 
 def conditions_of(
@@ -67,14 +67,14 @@ def conditions_of(
                 raise InputError(f"{series.name or 'The series'} is not {what}.", field=f"cooling.{name}_dataset")
             record = _shared_period(record, series, f"cooling.{name}_dataset")
     given_air = air or options.temp_air
-    light, over_area = _irradiance(record, options, plant), None
+    irradiance, over_area = _irradiance(record, options, plant), None
     from_power = record.quantity == "power"
     if not (from_power or options.plant_light) and _has_own_area(plant):
-        whole = dataclasses.replace(variability.bridged(light), notes=light.notes)
+        whole = dataclasses.replace(variability.bridged(irradiance), notes=irradiance.notes)
         over_area = panel_light(whole, plant.replace(mounting="fixed", tilt_deg=None))
-        light = dataclasses.replace(light, notes=over_area.notes)
+        irradiance = dataclasses.replace(irradiance, notes=over_area.notes)
     return Conditions(
-        light,
+        irradiance,
         air=(air_beside or DEFAULT_AIR_C) if given_air is None else given_air,
         load=load or scaled(PAPER_LOAD_KW, plant, options.load_kw),
         air_fallback=DEFAULT_AIR_C if given_air is None else None,
@@ -156,8 +156,8 @@ def _irradiance(record: Record, options: CoolingOptions, plant: Plant) -> Record
         return panel_light(record, plant) if options.plant_light else record
     scale = STC_IRRADIANCE_W_M2 / plant.rated_kw
     note = f"The data is power, so the irradiance is estimated from it: {plant.rated_kw:,g} kW stands for 1,000 W/m²."
-    light = record.derive(("as irradiance", scale), lambda lo, hi: record.read(lo, hi) * scale, quantity="poa")
-    return dataclasses.replace(light, notes=(*record.notes, note))
+    irradiance = record.derive(("as irradiance", scale), lambda lo, hi: record.read(lo, hi) * scale, quantity="poa")
+    return dataclasses.replace(irradiance, notes=(*record.notes, note))
 
 
 def _shared_period(record: Record, series: Record, field: str) -> Record:

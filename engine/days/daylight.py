@@ -30,7 +30,7 @@ def clear_sky(record: Record, plant: Plant, lo: int, hi: int) -> tuple[Floats, F
         _between_nodes(_cloudless(sky, record, plant), *grid),
         _between_nodes(sky.elevation_deg, *grid),
     )
-    clear[elevation_deg < _SUNRISE_DEG] = 0  # or the light would start at the last dark node
+    clear[elevation_deg < _SUNRISE_DEG] = 0  # or the irradiance would start at the last dark node
     return clear, elevation_deg
 
 
@@ -57,9 +57,9 @@ def _cloudless(sky: Sky, record: Record, plant: Plant) -> Floats:
 
 def missing_by_sun(chunk: Chunk, elevation_deg: Floats) -> Floats:
     """Return the share of each day's daylight that has no value. In the polar night it is that of the whole day."""
-    absent, light = np.isnan(chunk.values), elevation_deg > 0
-    needed = day_counts(light, chunk.edges)
-    lacking = np.where(needed > 0, day_counts(absent & light, chunk.edges), day_counts(absent, chunk.edges))
+    absent, sun_up = np.isnan(chunk.values), elevation_deg > 0
+    needed = day_counts(sun_up, chunk.edges)
+    lacking = np.where(needed > 0, day_counts(absent & sun_up, chunk.edges), day_counts(absent, chunk.edges))
     return lacking / np.where(needed > 0, needed, np.maximum(np.diff(chunk.edges), 1))
 
 
@@ -88,7 +88,7 @@ def _missing_under(envelope: Floats, values: Floats, edges: Ints) -> Floats:
         producing = np.flatnonzero(best > _PRODUCING * peak)
         first, last = producing[0], producing[-1]
         span = last - first + 1
-        # Where all days break off in sunshine, as in a record of office hours, the rest of a sine arch is missing too.
+        # Where all days break off in daylight, as in a record of office hours, the rest of a sine arch is missing too.
         unseen = 0.0
         for end, beyond in ((first, first - 1), (last, last + 1)):
             if 0 <= beyond < best.size and math.isnan(best[beyond]):

@@ -160,7 +160,7 @@ class RampRule(Section):
         None,
         "Required compliance",
         "The share of producing time that must keep to the rule. "
-        "Sizing then finds the option of lowest lifetime cost that does.",
+        "Sizing then finds the option of lowest LCOE that does.",
         unit="%",
         low=0,
         high=100,
@@ -177,7 +177,7 @@ class RampRule(Section):
     also_limits: Annotated[str, BeforeValidator(joined)] = param(
         "",
         "Further limits",
-        "Limits that hold at the same time, such as 1 MW/s; 25 %/10 min. Add up or down to one that binds one way.",
+        "Limits that hold at the same time, such as 1 MW/s; 25 %/10 min. Add up or down for one direction only.",
         blank="none",
     )
     direction: Direction = param(

@@ -1,4 +1,4 @@
-"""Whole studies to start from. They leave the data, the site and what else was uploaded as they are."""
+"""Whole studies to start from. They leave the data, the site, its grid connection and all uploads as they are."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,11 @@ _FILLED_SECTIONS = ("plant.", "rule.", "battery.", "prices.", "sizing.", "use.")
 _UPLOADS = [f"use.{name}{column}" for name in ("load", "import_prices", "export_prices") for column in ("", "_column")]
 _MATCHING = [f"use.{name}" for name in ("align", "site_tz", "shift_h", "seasons", "gaps_as_zero")]
 _ON_UPLOADS = [f"use.{side}_{name}" for side in ("import", "export") for name in ("factor", "surcharge")]
-_KEPT = ("plant.latitude", "plant.longitude", "sizing.pinned", *_UPLOADS, *_MATCHING, *_ON_UPLOADS)
-_MOUNTING = (
+_GRID = [
+    f"use.{name}" for name in ("export_limit_kw", "export_limit_pct", "import_limit_kw", "dispatch", "grid_charging")
+]
+_KEPT = ("plant.latitude", "plant.longitude", "sizing.pinned", *_UPLOADS, *_MATCHING, *_ON_UPLOADS, *_GRID)
+MOUNTING = (
     "plant.mounting",
     "plant.tilt_deg",
     "plant.azimuth_deg",
@@ -47,7 +50,7 @@ class Preset:
         """Return the changes that turn any study into this one."""
         names = [name for name in Study().values() if name.startswith(_FILLED_SECTIONS) and name not in _KEPT]
         # Only the published case is about a rule and a mounting of its own.
-        kept = ("rule.", *_MOUNTING) if self.values else ()
+        kept = ("rule.", *MOUNTING) if self.values else ()
         return {name: self.values.get(name) for name in names if name in self.values or not name.startswith(kept)}
 
     def costs(self) -> dict[str, str | None]:

@@ -161,7 +161,7 @@ def fit_motion(values: Floats, places_m: Floats, step_s: float) -> tuple[CloudMo
         return _none(_NO_DATA)
     signals, varying = _signals(values[live, span])
     if len(signals) < 3:
-        return _none("The light hardly varies: the sky is clear, evenly overcast or dark.")
+        return _none("The irradiance hardly varies: the sky is clear, evenly overcast or dark.")
     delays = _delays(signals, places_m[live][varying], step_s)
     return _judge(delays, min(_LEAST_PAIRS, len(signals) * (len(signals) - 1) // 2), step_s), delays
 
@@ -242,7 +242,7 @@ def _judge(delays: Delays, least_pairs: int, step_s: float) -> CloudMotion:
         return CloudMotion(None, None, 0.0, pairs, "The sensors that see the same clouds lie on one line.")
     typical_s = np.median(np.abs(delays.delays_s))
     if typical_s < 0.1 * step_s or np.percentile(delays.weights, 75) < _LEAST_GAIN:
-        reason = "The light changes everywhere at once: the sky is even, or the step too long for this network."
+        reason = "The irradiance changes everywhere at once: the sky is even, or the step too long for this network."
         return CloudMotion(None, None, 0.0, pairs, reason)
     slowness, misfit_s = _robust_fit(delays)
     # A few pairs fit some velocity by luck, so their misfit counts for more.

@@ -12,6 +12,7 @@ from engine.units import SECONDS_PER_HOUR, Floats, Ints
 from engine.worst_case.shapes import heading
 
 # Edge readings whose bearings span less than this cannot fix both components of the motion.
+FAST_PERCENTILE = 95
 _LEAST_SPAN_DEG = 20.0
 _LONGEST_HOLD_S = 6 * SECONDS_PER_HOUR
 
@@ -32,6 +33,10 @@ class Motions:
     name: str = ""
     notes: tuple[str, ...] = ()
     synthetic: bool = False
+
+    def fast_reading(self) -> int:
+        """Return the place of the reading at the `FAST_PERCENTILE` of speed."""
+        return int(np.argsort(self.speed_m_s)[math.ceil(self.speed_m_s.size * FAST_PERCENTILE / 100) - 1])
 
     @property
     def steadiness(self) -> float:

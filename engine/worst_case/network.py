@@ -43,16 +43,16 @@ class Network:
     def from_dataset(cls, dataset: Dataset) -> "Network":
         """Return the columns of a dataset that have a position."""
         info = dataset.info
-        light = [column for column in info.columns if column.quantity not in COMPANIONS]
-        placed = [column for column in light if column.east_m is not None and column.north_m is not None]
+        sensors = [column for column in info.columns if column.quantity not in COMPANIONS]
+        placed = [column for column in sensors if column.east_m is not None and column.north_m is not None]
         if not placed:
             raise InputError(
                 f"No column of {info.name} has a position. Give a positions file whose names match its columns, "
-                f"such as {', '.join(repr(column.name) for column in light[:3])}.",
+                f"such as {', '.join(repr(column.name) for column in sensors[:3])}.",
                 remedy=Remedy("Upload it with positions", {}, path="/data"),
             )
-        unplaced = len(light) - len(placed)
-        notes = (f"Columns without a position are left out: {unplaced} of {len(light)}.",) if unplaced else ()
+        unplaced = len(sensors) - len(placed)
+        notes = (f"Columns without a position are left out: {unplaced} of {len(sensors)}.",) if unplaced else ()
         places_m = np.array([(column.east_m, column.north_m) for column in placed])
         return cls(tuple(dataset.record(column.name) for column in placed), places_m, info.name, notes=notes)
 

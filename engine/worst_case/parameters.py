@@ -54,7 +54,7 @@ class WorstCaseOptions(Section):
     )
     k_max: float = param(
         1.0,
-        "Clear-sky index in sunshine",
+        "Clear-sky index in sun",
         "Output over clear-sky output before the cloud. Bright cloud edges can lift it to 1.2 or more.",
         low=0,
         high=2,

@@ -17,7 +17,7 @@ def melpitz(data, home):
 def test_the_measured_window_and_its_fair_comparison(planner, melpitz):
     planner.open(melpitz)
     assert "cuts the mean ramp by 99.4 %" in planner.sentence
-    assert planner.numbers().items() >= {"Mean ramp": "0.0210 kW/s", "Imported": "22.0 kWh"}.items()
+    assert planner.numbers().items() >= {"Mean ramp": "21.0 W/s", "Imported": "22.0 kWh"}.items()
     alone = planner.table("cases")[1]
     assert (alone["Mean ramp (kW/s)"], alone["Largest ramp (kW/s)"], alone["Exported (kWh)"]) == (
         "3.40",

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from dashboard.shared import colours, formats
 from dashboard.shared.figures import (
@@ -21,6 +22,7 @@ from dashboard.shared.figures import (
 )
 from dashboard.shared.rule import compliance_text, period_name
 from dashboard.shared.view import Figure
+from dashboard.studies.check.words import period_verdict
 from engine.check.trace import EventTrace
 from engine.check.verdict import PlantCheck
 from engine.ramps.rule import Period
@@ -50,25 +52,48 @@ def compliance(check: PlantCheck, period: Period, clicks: list[str]) -> Figure:
             ]
             drawn = bars(name, own.index.tolist(), own["compliance_pct"].tolist(), colour, width=0.8, hovertext=hints)
             drawn["marker"]["pattern"] = {"shape": hatch, "fillmode": "overlay", "fgopacity": 0.3, "size": 6}
-            dates = {"x": list(map(str, own["start"]))}
-            traces.append(drawn | {"hoverinfo": "text", "customdata": own["click"].tolist(), "meta": dates})
+            traces.append(drawn | {"hoverinfo": "text", "customdata": own["click"].tolist()})
     # A few periods keep bars of a modest width, in the middle of the card.
     spare = max(6 - len(table), 0) / 2
     ends = [-0.6 - spare, len(table) - 0.4 + spare]
     if required is not None:
-        dates = {"x": [str(table["start"].iloc[0]), str(table["start"].iloc[-1])]}
         name = f"Required: {required:g} %"
-        traces.append(line(name, ends, [required] * 2, colours.REFERENCE, "dash", hoverinfo="skip", meta=dates))
+        traces.append(line(name, ends, [required] * 2, colours.REFERENCE, "dash", hoverinfo="skip"))
+    if traces:
+        traces[0]["meta"] = {"columns": _compliance_columns(table, period, required if held else None)}
     lowest = np.fmin.reduce(table["compliance_pct"].to_numpy(), initial=100 if required is None else required)
     span = (100 - lowest) or 1
     labels = [f"{start.day} {start:%b}" for start in ticks]
     if period == "month":  # a year under each would not fit on a tile or a phone
         years = [None, *(start.year for start in ticks)]
         labels = [f"{s:%b}" + f"<br>{s.year}" * (s.year != year) for s, year in zip(ticks, years, strict=False)]
-    title = "Week from" if period == "week" else period.capitalize()
-    x = axis(title, range=ends, tickvals=ticks.index.tolist(), ticktext=labels, showgrid=False, zeroline=False)
+    x = axis(
+        _period_title(period),
+        range=ends,
+        tickvals=ticks.index.tolist(),
+        ticktext=labels,
+        showgrid=False,
+        zeroline=False,
+    )
     y = axis("Compliance (%)", range=[max(lowest - span / 3, 0), 100 + span / 50], fixedrange=True)
     return figure(traces, x, y, barmode="overlay", showlegend=True)
+
+
+def _period_title(period: Period) -> str:
+    return "Week from" if period == "week" else period.capitalize()
+
+
+def _compliance_columns(table: pd.DataFrame, period: Period, required_pct: float | None) -> dict[str, list[Any]]:
+    """Return a row for each period, in order, for the chart's CSV and the workbook."""
+    columns = {
+        _period_title(period): list(map(str, table["start"])),
+        "Compliance (%)": table["compliance_pct"].tolist(),
+        "Violations": table["violations"].tolist(),
+    }
+    if required_pct is not None:
+        columns["Required (%)"] = [required_pct] * len(table)
+        columns["Verdict"] = [period_verdict(row.passed, row.judged) for row in table.itertuples()]
+    return columns
 
 
 def event(check: PlantCheck, rank: int, trace: EventTrace) -> Figure:

@@ -26,6 +26,7 @@ PAGE = Page(
     ],
     as_taken=common.as_taken,
     checks_rating=True,
+    ignores=common.ignores,
     cover=cover.first_page,
     rules=rule_links(),
     downloads={"events": events.download, "event": events.download_trace},

@@ -42,8 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output", type=Path, metavar="FILE", help="write every step of the schedules to a CSV file")
     add_json_option(parser)
     add_study_options(parser, "window, equipment and weights", section_flags("cooling", *_SERIES))
-    light = {flag: name for flag, name in section_flags("plant").items() if name in LIGHT_SETTINGS}
-    add_study_options(parser, "plant (any of these implies --plant-light)", light)
+    panels = {flag: name for flag, name in section_flags("plant").items() if name in LIGHT_SETTINGS}
+    add_study_options(parser, "plant (any of these implies --plant-light)", panels)
     rated = "the plant's rated power, to which the sizes and weights are scaled (default: 1000, the paper's plant)"
     parser.add_argument("--rated-kw", dest="plant.rated_kw", metavar="VALUE", help=rated)
     parser.set_defaults(flags={**parser.get_default("flags"), "plant.rated_kw": "--rated-kw"})

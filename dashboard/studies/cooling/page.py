@@ -4,10 +4,24 @@ from dashboard.shared.page import Inputs, Page, Tab, data_inputs
 from dashboard.shared.view import Link
 from dashboard.studies.cooling.views import answer, studies, windows
 from engine.cooling.parameters import LIGHT_SETTINGS
+from engine.study.model import Study
+from engine.study.presets import MOUNTING
 
 
 def _own(*names: str) -> list[str]:
     return [f"cooling.{name}" for name in names]
+
+
+def _ignores(study: Study) -> dict[str, str]:
+    options = study.cooling
+    ignored = {}
+    if options.air_dataset:
+        ignored["cooling.temp_air"] = "The series replaces it."
+    if options.load_dataset:
+        ignored["cooling.load_kw"] = "The series replaces it."
+    if not options.plant_light:
+        ignored |= dict.fromkeys(MOUNTING, "Used only with the plant's tilt and area.")
+    return ignored
 
 
 PAGE = Page(
@@ -45,5 +59,6 @@ PAGE = Page(
         Link(label="Peltier coolers", changes={"cooling.cop": "0.5", "tab": "fair"}),
         Link(label="No battery", changes={"cooling.battery_kwh": "0"}),
     ],
+    ignores=_ignores,
     downloads={"schedule": answer.download},
 )

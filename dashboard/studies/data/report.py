@@ -275,7 +275,7 @@ def plant_output(study: Study) -> View:
     ]
     chart = Chart(
         id="plant-map", title="AC power by day and time of day", method="checking-a-record", height=300,
-        reading="What every page works with. It follows the inputs under Site and plant.",
+        reading="What battery sizing works with. It follows the inputs under Site and plant.",
         figure=day_heat_map(day_map(power), "power"),
     )  # fmt: skip
     return View(blocks=[KeyNumbers(items=items), chart], origin=origin_of(power))

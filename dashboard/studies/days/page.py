@@ -1,4 +1,4 @@
-"""The day classes: how often days are calm or wild, and the ramps that each kind brings."""
+"""The day classes: how often days are calm or variable, and the ramps that each kind brings."""
 
 from dashboard.shared.page import Draft, Inputs, Page, Tab, data_inputs, plant_inputs, section_inputs
 from dashboard.shared.rule import rule_links
@@ -11,7 +11,7 @@ _NETWORK = ("days.sensors", "days.sensor_rating")
 PAGE = Page(
     path="/days",
     title="Day classes",
-    question="How often are the days calm or wild, and what ramps does each kind bring?",
+    question="How often are the days calm or variable, and what ramps does each kind bring?",
     inputs=[
         Inputs("Days", _OPEN),
         Inputs("More day settings", ["days.day", "days.overcast_below", "days.missing_pct", "days.clear_pu"]),

@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> None:
         print_json(result)
         return
     if result["speed_m_s"] is None:
-        print(f"There is no sound vector. {result['reason']}")
+        print(f"There is no sound vector for the whole period. {result['reason']}")
     else:
         toward, origin = (round(result["toward_deg"] + turn) % 360 for turn in (0, 180))
         print(f"Clouds move at {formats.number(result['speed_m_s'])} m/s toward {toward}° (from {origin}°).")
@@ -79,7 +79,20 @@ def _from_network(args: argparse.Namespace, options: WorstCaseOptions) -> dict:
     found = dataclasses.asdict(cloud_motion(network, options.window_min))
     synthetic = network.grid.synthetic
     notes = [*network.notes, *["The data is synthetic."] * synthetic]
+    if found["speed_m_s"] is None:
+        notes[:0] = _sound_windows(motion_track(network, Window.of(options.window_min)).motions())
     return {**found, "sensors": len(network.sensors), "synthetic": synthetic, "notes": notes}
+
+
+def _sound_windows(motions: Motions) -> list[str]:
+    if not motions.speed_m_s.size:
+        return []
+    fast = motions.fast_reading()
+    return [
+        f"{formats.plural(motions.speed_m_s.size, 'window')} can be used. Their fast clouds move at "
+        f"{formats.amount(motions.speed_m_s[fast], 'm/s')} toward {motions.toward_deg[fast]:.0f}°. "
+        "--output FILE writes the motion in each."
+    ]
 
 
 def _from_table(args: argparse.Namespace, options: WorstCaseOptions) -> dict:

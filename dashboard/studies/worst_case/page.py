@@ -1,8 +1,9 @@
 """The page on the worst-case ramp."""
 
-from dashboard.shared.page import Inputs, Page, Tab, data_inputs, plant_inputs
+from dashboard.shared.page import Draft, Inputs, Page, Tab, data_inputs, plant_inputs
 from dashboard.shared.view import Link
 from dashboard.studies.worst_case.views import check, estimate, layout, motion
+from engine.study.model import Study
 from engine.worst_case.parameters import TABLE_OPTIONS
 
 _OPEN = ("plant.rated_kw", "plant.east_west_m", "plant.north_south_m", "plant.cloud_speed_m_s")
@@ -16,6 +17,15 @@ def _worst(*names: str) -> list[str]:
 def _preset(label: str, *values: str | None) -> Link:
     names = [*_OPEN, *_worst("step_s", "outline", "rotation_deg")]
     return Link(label=label, changes=dict(zip(names, [*values, None, None], strict=True)))
+
+
+def _ignores(study: Study) -> dict[str, str]:
+    ignored = {}
+    if study.worst.outline:
+        ignored |= dict.fromkeys(("plant.east_west_m", "plant.north_south_m"), "The outline replaces it.")
+    if not study.worst.table:
+        ignored |= dict.fromkeys(_worst(*TABLE_OPTIONS), "Used only with a table.")
+    return ignored
 
 
 PAGE = Page(
@@ -46,6 +56,8 @@ PAGE = Page(
         _preset("5 MW, fast clouds", "5000", "320", "320", "25", None),
         _preset("20 MW", "20000", "790", "750", "10", None),
     ],
+    drafts=[Draft(estimate.before_measured_motion, is_estimate=False)],
+    ignores=_ignores,
     zooms={"envelope": check.zoom},
     downloads={"envelope": check.download, "motion": motion.download},
 )

@@ -18,7 +18,7 @@ def bearing(degrees: float) -> str:
 
 def ramp(pct_s: float) -> str:
     """Return a ramp in % a second."""
-    return f"{formats.number(pct_s)} %/s"
+    return formats.amount(pct_s, "%/s")
 
 
 def metres(length_m: float) -> str:

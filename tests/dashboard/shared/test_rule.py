@@ -54,3 +54,10 @@ def test_a_compliance_never_rounds_across_the_requirement():
         "98.5 %",
         "99.9996 %",
     ]
+
+
+def test_a_published_rule_keeps_the_planners_period_unless_it_names_one():
+    study = Study().replace({"rule.compliance_pct": 99, "rule.period": "day"})
+    kept = study.replace(rule_changes("horizon-power")).rule
+    assert (kept.period, kept.compliance_pct) == ("day", 99) and source_text(kept).startswith("This is the rule of")
+    assert study.replace(rule_changes("puerto-rico")).rule.period == "week"

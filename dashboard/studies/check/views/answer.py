@@ -65,14 +65,14 @@ def numbers(check: PlantCheck) -> KeyNumbers:
             note=method(check.rule),
         ),
         KeyNumber(label="Violations", value=formats.count(check.violations), note=ways),
-        KeyNumber(label="Events", value=formats.count(events.count), note=f"{violating} beyond the limit"),
+        KeyNumber(label="Events", value=formats.count(events.count), note=f"{violating} in violation"),
     ]
     if events.count:
         ramp = words.ramp_text(events.steepest_kw[0], check.spans.window_s[events.limit[0]])
         way = "rise" if events.sign[0] > 0 else "fall"
         items.append(
             KeyNumber(
-                label="Worst ramp", value=f"{formats.number(events.times_limit[0])} × limit", note=f"a {way} of {ramp}"
+                label="Worst ramp", value=formats.amount(events.times_limit[0], "× limit"), note=f"a {way} of {ramp}"
             )
         )
     known = formats.percent(100 - 100 * gaps.missing_s / (export.length * export.step_s))
@@ -92,7 +92,8 @@ def chart(check: PlantCheck) -> Chart | None:
     return Chart(
         id="compliance",
         title=f"Compliance in each {period}",
-        reading=reading + " Click a bar to open its worst event below." * bool(check.violations),
+        reading=reading,
+        hint="Click a bar to open its worst event." if check.violations else "",
         method="compliance-of-a-plant",
         figure=figures.compliance(check, period, _worst_events(check, Periods.of(check.export.dates, period))),
         height=290,

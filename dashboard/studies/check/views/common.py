@@ -14,6 +14,11 @@ def as_taken(study: Study) -> tuple[Study, list[str]]:
     return study, [*unused, *FILLING, "data.variability", "data.seed"] if is_power else []
 
 
+def ignores(study: Study) -> dict[str, str]:
+    """Return the inputs that a measured export leaves unused."""
+    return dict.fromkeys(as_taken(study)[1], "Not used: the export is checked as measured.")
+
+
 def view_of(subject: Subject, *blocks: Block | None) -> View:
     """Return a view that says what it rests on, also where it is exported alone."""
     export = subject.check.export

@@ -39,8 +39,8 @@ def build(study: Study) -> View:
         id="event",
         title=f"{which}: a {words.WAYS[event.direction].lower()} of {formats.power(event.depth_kw)} at "
         f"{words.time_text(event.start)}",
-        reading=f"The output, and under it the change that the rule measures{how}. "
-        f"Click a row below for its event{more}.",
+        reading=f"The output, and under it the change that the rule measures{how}.",
+        hint=f"Click a row below for its event{more}.",
         method="events",
         figure=figures.event(check, rank, event_trace(check, rank)),
         height=380,

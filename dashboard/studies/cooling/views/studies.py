@@ -21,7 +21,8 @@ def fair(study: Study) -> View:
     both = Chart(
         id="tradeoff",
         title="Export against ramp",
-        reading="Higher and further left is better. Click a point to take its β.",
+        reading="Higher and further left is better.",
+        hint="Click a point to take its β.",
         method="the-fair-comparison",
         figure=figures.tradeoff(curve, scores_of(window, system, "battery_only"), system),
         height=380,

@@ -30,7 +30,8 @@ def build(study: Study) -> View:
     one_day = Chart(
         id="window-day",
         title=f"Irradiance on {formats.short_date(chosen[0])}",
-        reading="The window is shaded. Click the curve to start it there.",
+        reading="The window is shaded.",
+        hint="Click the curve to start it there.",
         method="the-cooling-window",
         figure=figures.day_irradiance(
             record.times(lo + drawn), values[drawn], _starts(record, found.starts[nearest]), chosen
@@ -43,7 +44,8 @@ def build(study: Study) -> View:
     all_days = Chart(
         id="window-days",
         title="Each day's most variable window",
-        reading="How fast the irradiance changes in it, on average. Click a day to go there.",
+        reading="How fast the irradiance changes in it, on average.",
+        hint="Click a day to go there.",
         method="the-cooling-window",
         figure=figures.daily_variability(
             record.times(starts), found.change_per_s[best], _starts(record, starts), chosen

@@ -88,8 +88,8 @@ def _hint(classes: DayClasses, date: dt.date, day: int) -> str:
 def day_figure(minutes: Record, lo: int, values: Floats, clear: Floats | None) -> Figure:
     """Return a day's means, from sample `lo` on, over its clear sky. The night is left off."""
     scale = formats.scale(float(np.nanmax(values))) if minutes.quantity == "power" else formats.Scale(1, "W/m²")
-    light = np.fmax(values, values if clear is None else clear)
-    lit, margin = np.flatnonzero(light > 0.005 * np.nanmax(light)), round(1800 / minutes.step_s) + 1
+    highest = np.fmax(values, values if clear is None else clear)
+    lit, margin = np.flatnonzero(highest > 0.005 * np.nanmax(highest)), round(1800 / minutes.step_s) + 1
     drawn = np.arange(max(lit[0] - margin, 0), min(lit[-1] + margin, values.size)) if lit.size else extremes(values)
     times = clock_times(minutes.times(lo + drawn))
     name = "Power" if minutes.quantity == "power" else "Irradiance"

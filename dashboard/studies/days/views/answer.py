@@ -42,7 +42,8 @@ def _view(study: Study, ranges: Ints | None) -> View:
     calendar = Chart(
         id="calendar",
         title="Calendar of categories",
-        reading="Each cell is a day, from 1 (calm) to 5 (wild). Click one to see its curve.",
+        reading="Each cell is a day, from 1 (calm) to 5 (highly variable).",
+        hint="Click one to see its curve.",
         method="daily-aggregate-ramp-rate",
         figure=calendar_figure(classes, shown, chosen),
         height=_HEIGHT,
@@ -66,24 +67,23 @@ def _sentence(record: Record, classes: DayClasses, ranges: Ints | None) -> Sente
     measures, categories = classes.measures, classes.category[classes.counted]
     top = classes.most_variable()
     darr = formats.number(measures.darr[top])
-    wildest = (
+    most_variable = (
         f"The most variable day, {formats.date(measures.dates[top])}, has a daily aggregate ramp rate (DARR) of {darr}."
     )
     if not categories.size:
-        return Sentence(text=f"No day is complete, so none is counted in the shares. {wildest}", strong=[darr])
-    calm, wild = (formats.percent(100 * float(days.mean())) for days in (categories == 1, categories == 5))
+        return Sentence(text=f"No day is complete, so none is counted in the shares. {most_variable}", strong=[darr])
+    calm, variable = (formats.percent(100 * float(days.mean())) for days in (categories == 1, categories == 5))
     if ranges is not None:
-        calm, wild = (words.share_range(days, categories.size) for days in (ranges[0], ranges[-1]))
-        wildest = words.MODELLED_RANGE
+        calm, variable = (words.share_range(days, categories.size) for days in (ranges[0], ranges[-1]))
+        most_variable = words.MODELLED_RANGE
     elif record.synthetic:
-        calm, wild = (f"about {round(100 * days.mean())} %" for days in (categories == 1, categories == 5))
-        wildest = words.MODELLED
-    calm, wild = f"{calm} are calm", f"{wild} are highly variable"
+        calm, variable = (f"about {round(100 * days.mean())} %" for days in (categories == 1, categories == 5))
+        most_variable = words.MODELLED
+    calm, variable = f"{calm} are calm", f"{variable} are highly variable"
     caveat = " The data is too coarse to show how variable they really are." if classes.understated else ""
-    text = (
-        f"Of {formats.plural(categories.size, 'day')}, {calm} (category 1) and {wild} (category 5). {wildest}{caveat}"
-    )
-    return Sentence(text=text, strong=[calm, wild])
+    days = formats.plural(categories.size, "day")
+    text = f"Of {days}, {calm} (category 1) and {variable} (category 5). {most_variable}{caveat}"
+    return Sentence(text=text, strong=[calm, variable])
 
 
 def _numbers(study: Study, classes: DayClasses, ranges: Ints | None) -> KeyNumbers:
@@ -139,8 +139,8 @@ def _calendar_days(classes: DayClasses, chosen: int) -> tuple[Ints, list[Link]]:
     links = []
     for year in np.unique(years[years != dates[chosen].year]):
         days = known[years == year]
-        wildest = dates[days[classes.measures.darr[days].argmax()]]
-        links.append(Link(label=str(year), changes={"days.day": wildest.isoformat()}))
+        most_variable = dates[days[classes.measures.darr[days].argmax()]]
+        links.append(Link(label=str(year), changes={"days.day": most_variable.isoformat()}))
     return known[years == dates[chosen].year], links
 
 

@@ -25,8 +25,8 @@ def build(study: Study) -> View:
     table = Table(
         id="days",
         title="All days",
-        note="Click a row to see its day. Relative DARR and the variability index are 1 on a clear day of any season, "
-        "and need the site.",
+        note="Relative DARR and the variability index are 1 on a clear day of any season. Both need the site.",
+        hint="Click a row to see its day.",
         columns=[TableColumn(label=label, format=codes.get(label, "")) for label in days],
         rows=days.astype(object).where(days.notna(), None).to_numpy().tolist(),
         click="days.day",

@@ -37,14 +37,14 @@ def build(study: Study) -> View:
     numbers = [
         KeyNumber(
             label=f"Extreme ramp, {label}",
-            value=f"{formats.number(100 * ramp_pu)} %/min",
+            value=formats.amount(100 * ramp_pu, "%/min"),
             note=f"{formats.number(ramp_pu, 4)} p.u., or {formats.power(ramp_pu * plant.rated_kw)}",
         )
         for label, ramp_pu in (("as published", own.published_pu), ("worst timing", own.worst_timing_pu))
     ]
     numbers += [
         KeyNumber(
-            label="Crossing time", value=f"{formats.number(own.crossing_s)} s", note="shortest side over cloud speed"
+            label="Crossing time", value=formats.amount(own.crossing_s, "s"), note="shortest side over cloud speed"
         ),
         KeyNumber(
             label="Dispersion factor", value=formats.number(own.dispersion_factor), note="1 + crossing time in minutes"

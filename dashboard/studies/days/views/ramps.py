@@ -51,13 +51,13 @@ def _ramp_sentence(ramps: KindRamps, base: str) -> Sentence:
     kind = max(
         (kind for kind, each in ramps.by_kind.items() if each.count), key=lambda kind: (kind != INCOMPLETE, kind)
     )
-    wildest = ramps.by_kind[kind]
-    beyond = formats.percent(100 * wildest.beyond_limit / wildest.count)
+    highest = ramps.by_kind[kind]
+    beyond = formats.percent(100 * highest.beyond_limit / highest.count)
     way = _limited_way(ramps)
     strong = f"{beyond} of {words.interval(ramps.step_s)} ramps {f'are {way} beyond' if way else 'exceed'} the limit"
-    largest = f"their largest {'ramp either way ' * bool(way)}is {formats.percent(100 * wildest.max_pu)} of {base}"
+    largest = f"their largest {'ramp either way ' * bool(way)}is {formats.percent(100 * highest.max_pu)} of {base}"
     text = f"On {words.KIND_LABELS[kind].lower()} days, {strong}, and {largest}."
-    if ramps.overall.max_pu > wildest.max_pu:
+    if ramps.overall.max_pu > highest.max_pu:
         text += f" The largest on any day is {formats.percent(100 * ramps.overall.max_pu)}."
     return Sentence(text=text, strong=[strong])
 
@@ -138,7 +138,7 @@ def violations(study: Study) -> View:
 def _duty_sentence(shares: dict[str, Floats]) -> Sentence:
     if "Violations" not in shares:
         return Sentence(text="No day of this record breaks the ramp limit.")
-    # The fewest categories, from the wildest down, that hold most of the violations.
+    # The fewest categories, from the most variable down, that hold most of the violations.
     first = next((k for k in range(INCOMPLETE - 1, 2, -1) if shares["Violations"][k:INCOMPLETE].sum() >= 50), None)
     if first is None:
         first = int(shares["Violations"].argmax())

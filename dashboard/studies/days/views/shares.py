@@ -124,7 +124,7 @@ def _chart(name: str, title: str, row_title: str, remark: str, bars: list[_Bar],
     shares = {bar.name: bar.shares_pct for bar in bars if bar.days}
     if not shares:
         return None
-    reading = f"From calm to wild. {remark}".strip()
+    reading = f"From calm to highly variable. {remark}".strip()
     figure = shares_figure(shares, row_title)
     return Chart(id=name, title=title, reading=reading, method="shares-of-days", figure=figure, height=height)
 

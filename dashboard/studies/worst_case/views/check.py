@@ -41,7 +41,8 @@ def over_time(study: Study) -> View:
     chart = Chart(
         id="envelope",
         title=f"Measured ramps and their bound, {formats.date(day.date)}",
-        reading="Ramps should stay between the two lines. Where these break, there is no estimate. Drag to zoom.",
+        reading="Ramps should stay between the two lines. Where these break, there is no estimate.",
+        hint="Drag to zoom.",
         method=_METHOD,
         figure=_envelope_figure(study, comparison, *_daylight(comparison, day)),
         height=460,
@@ -51,7 +52,8 @@ def over_time(study: Study) -> View:
     peaks = Chart(
         id="peaks",
         title="Each day's largest ramp",
-        reading="A bar below its diamond was contained. Click a day to draw it above.",
+        reading="A bar below its diamond was contained.",
+        hint="Click a day to draw it above.",
         method=_SCORING,
         figure=figures.daily_peaks(check.days, safety),
         height=280,
@@ -83,7 +85,8 @@ def scores(study: Study) -> View:
     trade = Chart(
         id="safety",
         title="The safety factor trades one error for the other",
-        reading="Over windows of 2 minutes. Click a factor to take it.",
+        reading="Over windows of 2 minutes.",
+        hint="Click a factor to take it.",
         method=_SCORING,
         figure=figures.safety_trade(factors, [check.score(2, factor) for factor in factors], safety),
         click="worst.safety",

@@ -9,7 +9,7 @@ from dashboard.shared.rule import rule_sentence
 from dashboard.shared.view import Block, Chart, KeyNumber, KeyNumbers, Link, Notice, Row, Sentence, Text, View
 from dashboard.studies.worst_case import words
 from dashboard.studies.worst_case.figures import estimate as figures
-from dashboard.studies.worst_case.views import sources
+from dashboard.studies.worst_case.views import motion, sources
 from engine.parameters import as_text
 from engine.plant.outline import Outline
 from engine.runtime.cache import cached
@@ -25,6 +25,15 @@ _PLAUSIBLE_M2_KW = (2, 200)
 
 def answer(study: Study) -> View:
     """Return the ramp, its battery, and the drawing."""
+    return _answer(study, motion.offer(study))
+
+
+def before_measured_motion(study: Study) -> View | None:
+    """Return the answer without waiting for the motion in a sensor network, if the study has one."""
+    return _answer(study, []) if motion.has_network(study) else None
+
+
+def _answer(study: Study, offer: list[Block]) -> View:
     case = sources.worst_case(study)
     # An outline's overlaps cost far more than a formula, and stay the same while the direction's slider moves.
     spacing_deg, find = (5, cached(ramps_pct_per_s)) if isinstance(case.shape, Outline) else (1, ramps_pct_per_s)
@@ -47,7 +56,8 @@ def answer(study: Study) -> View:
         height=380,
     )
     blocks: list[Block] = [_sentence(study, case), _numbers(case), *_saturation(case), *_mismatch(study, case)]
-    blocks += [Row(blocks=[drawing, polar]), _basis(study, case), *_rule(study, case)]
+    blocks += offer
+    blocks += [Row(blocks=[drawing, polar]), *_basis(study, case), *_rule(study, case)]
     return View(blocks=blocks, origin=None)
 
 
@@ -59,7 +69,8 @@ def speed_and_battery(study: Study) -> View:
     by_speed = Chart(
         id="speeds",
         title="Ramp against cloud speed",
-        reading="It levels off once clouds cross the plant in one step. Click to take a speed.",
+        reading="It levels off once clouds cross the plant in one step.",
+        hint="Click to take a speed.",
         method="the-worst-case-formula",
         figure=figures.ramp_by_speed(case, speeds, ramps, 100 * case.limit_kw_s / rated_kw),
         click="plant.cloud_speed_m_s",
@@ -102,7 +113,7 @@ def cloud_edge(study: Study) -> View:
 
 
 def _start_kw(study: Study, case: WorstCase) -> float:
-    """Return the output before the drop. A safety factor can make the drop deeper than the sunshine is high."""
+    """Return the output before the drop. A safety factor can make the drop deeper than the output is high."""
     return max(max(study.worst.k_max, study.worst.k_min) * study.plant.rated_kw, case.depth_kw)
 
 
@@ -150,7 +161,7 @@ def _numbers(case: WorstCase) -> KeyNumbers:
         ),
         (
             "Longest valid step",
-            f"{formats.number(case.longest_step_s)} s",
+            formats.amount(case.longest_step_s, "s"),
             f"the step used is {formats.short(case.step_s)} s",
         ),
         ("Battery power", formats.power(case.battery.power_kw), "single-event minimum"),
@@ -183,7 +194,7 @@ def _mismatch(study: Study, case: WorstCase) -> list[Block]:
     return [Notice(level="warning", text=text)]
 
 
-def _basis(study: Study, case: WorstCase) -> Block:
+def _basis(study: Study, case: WorstCase) -> list[Block]:
     """Return what the answer assumes, with the link that tries the battery on a whole record."""
     options, plant, need = study.worst, study.plant, case.battery
     known = isinstance(case.shape, Outline) or (plant.east_west_m and plant.north_south_m)
@@ -193,7 +204,7 @@ def _basis(study: Study, case: WorstCase) -> Block:
         "Faster clouds give a steeper ramp, so use the fastest that the site sees."
     )
     if not need.power_kw:
-        return Text(text=text)
+        return [Text(text=text)]
     changes: dict[str, str | None] = {
         "sizing.inspect_kwh": _rounded(min(max(need.energy_kwh, 1e-6), 1e9)),
         "battery.power_kw": _rounded(min(need.power_kw, 1e8)),
@@ -208,14 +219,14 @@ def _basis(study: Study, case: WorstCase) -> Block:
         changes |= dict(zip(("plant.east_west_m", "plant.north_south_m"), sides, strict=True))
     link = Link(label="Simulate this battery", path="/sizing", changes=changes)
     c_rate = formats.number(need.power_kw / need.energy_kwh)
-    return Notice(
+    why = Notice(
         title="Why Battery sizing differs",
         text=f"This battery runs at {c_rate} C and covers the steepest drop once, from full. Sizing runs real cells "
-        "through the record's own clouds: it may leave rare drops uncovered, which takes less power, and must meet "
-        "clouds in a row within the cells' C-rate, which takes more energy. A record "
-        f"smoothed from one sensor overstates a plant's largest ramps, so those can pass this bound. {text}",
+        "through the record's own clouds. It needs less power, as it may leave rare drops uncovered, and more energy, "
+        "for clouds in a row. Its ramps can pass this bound, since they are smoothed from one sensor.",
         links=[link],
     )
+    return [Text(text=text), why]
 
 
 def _rounded(value: float) -> str:

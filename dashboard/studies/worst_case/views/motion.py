@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,8 @@ from dashboard.shared.view import Block, Chart, KeyNumber, KeyNumbers, Link, Not
 from dashboard.studies.worst_case import words
 from dashboard.studies.worst_case.figures import check as figures
 from dashboard.studies.worst_case.views import sources
+from engine.errors import InputError
 from engine.study.model import Study
-from engine.units import Floats
 from engine.worst_case.correlation import (
     LEAST_CONFIDENCE,
     LEAST_CORRELATION,
@@ -23,7 +24,7 @@ from engine.worst_case.correlation import (
     motion_track,
 )
 from engine.worst_case.examples import EXAMPLE_MOTION, example_network
-from engine.worst_case.motion import Motions, Window, as_vectors, local_times, overall_motion
+from engine.worst_case.motion import FAST_PERCENTILE, Motions, Window, as_vectors, local_times, overall_motion
 from engine.worst_case.network import Network
 
 EXAMPLE_NOTICE = Notice(
@@ -32,7 +33,7 @@ EXAMPLE_NOTICE = Notice(
     "sensors or combiners with their positions, to see yours.",
     links=[Link(label="Upload data", path="/data")],
 )
-_FAST_PERCENTILE = 95
+_MEASURED = {"label": "Use the measured motion"}
 
 
 def cloud_motion_view(study: Study) -> View:
@@ -61,15 +62,74 @@ def _window(study: Study) -> Window:
     return Window.of(study.worst.window_min, study.worst.window)
 
 
-def _found(subject: str, speed_m_s: float, toward_deg: float) -> list[Block]:
-    speed, toward = f"{formats.number(speed_m_s)} m/s", words.bearing(toward_deg)
-    changes: dict[str, str | None] = {
-        "plant.cloud_speed_m_s": f"{min(max(speed_m_s, 0.1), 100):.3g}",
-        "worst.direction_deg": f"{toward_deg:.0f}",
-        "worst.bearing": None,
-    }
-    sentence = Sentence(text=f"{subject} at {speed} toward {toward}.", strong=[speed, toward])
-    return [sentence, Link(label="Use this motion", changes=changes)]
+@dataclasses.dataclass(frozen=True)
+class _Finding:
+    """A measured motion to plan with, and the words that lead up to it."""
+
+    opening: str
+    speed_m_s: float
+    toward_deg: float
+
+    def sentence(self) -> Sentence:
+        speed = formats.amount(self.speed_m_s, "m/s")
+        toward = words.bearing(self.toward_deg)
+        return Sentence(text=f"{self.opening} at {speed} toward {toward}.", strong=[speed, toward])
+
+    def link(self) -> Link:
+        changes: dict[str, str | None] = {
+            "plant.cloud_speed_m_s": f"{min(max(self.speed_m_s, 0.1), 100):.3g}",
+            "worst.direction_deg": f"{self.toward_deg:.0f}",
+            "worst.bearing": None,
+        }
+        return Link(label="Use this motion", changes=changes)
+
+
+def _in_table(table: Motions) -> _Finding:
+    overall = overall_motion(table)
+    opening = "By regression over all edge readings, clouds move" if table.edges else "On average, clouds move"
+    return _Finding(opening, overall.speed_m_s, overall.toward_deg)
+
+
+def _in_network(study: Study, network: Network) -> _Finding | None:
+    """Return the network's one motion, or where the wind turns, that of a window with fast clouds."""
+    found = cloud_motion(network, study.worst.window_min)
+    if found.speed_m_s is not None and found.toward_deg is not None:
+        return _Finding(f"Across these {len(network.sensors)} sensors, clouds move", found.speed_m_s, found.toward_deg)
+    motions = motion_track(network, _window(study)).motions()
+    if not motions.speed_m_s.size:
+        return None
+    fast = motions.fast_reading()
+    opening = (
+        f"No one vector fits the whole period, but {formats.plural(motions.speed_m_s.size, 'window')} can be used. "
+        f"Plan with their fast clouds, which move"
+    )
+    return _Finding(opening, float(motions.speed_m_s[fast]), float(motions.toward_deg[fast]))
+
+
+def has_network(study: Study) -> bool:
+    """Return whether the study has a sensor network of its own that can be used."""
+    with suppress(InputError):
+        return sources.own_network(study) is not None
+    return False
+
+
+def offer(study: Study) -> list[Block]:
+    """Return the motion in the study's own table or network, unless the answer already rests on it."""
+    if not (study.worst.table or has_network(study)):
+        return []
+    see = Link(label="See the cloud motion", changes={"tab": "motion"})
+    try:
+        source = _source(study)
+        finding = _in_table(source) if isinstance(source, Motions) else _in_network(study, source)
+    except InputError:
+        finding = None  # the tab says why
+    title = "This answer uses the cloud speed and direction entered"
+    if finding is None:
+        return [Notice(title=title, text="Your measurements give no cloud motion.", links=[see])]
+    use = finding.link()
+    if study.replace(use.changes) == study:
+        return []
+    return [Notice(title=title, text=finding.sentence().text, links=[use.model_copy(update=_MEASURED), see])]
 
 
 def _over_time(figure: dict, reading: str, method: str) -> Chart:
@@ -78,17 +138,19 @@ def _over_time(figure: dict, reading: str, method: str) -> Chart:
 
 
 def _table_view(study: Study, table: Motions) -> View:
-    vectors, overall = as_vectors(table, _window(study)), overall_motion(table)
-    subject = "By regression over all edge readings, clouds move" if table.edges else "On average, clouds move"
+    vectors = as_vectors(table, _window(study))
+    finding = _in_table(table)
     items = [
         KeyNumber(label="Readings", value=formats.count(table.speed_m_s.size)),
-        _fast(vectors.speed_m_s),
-        KeyNumber(label="Fastest", value=f"{formats.number(vectors.speed_m_s.max())} m/s"),
+        _fast(vectors),
+        KeyNumber(label="Fastest", value=formats.amount(vectors.speed_m_s.max(), "m/s")),
         KeyNumber(
-            label="Steadiness", value=f"{vectors.steadiness:.2f}", note="1 is always one direction, 0 is any direction"
+            label="Steadiness",
+            value=formats.number(vectors.steadiness, 2),
+            note="1 is always one direction, 0 is any direction",
         ),
     ]
-    blocks = [*_found(subject, overall.speed_m_s, overall.toward_deg), KeyNumbers(items=items)]
+    blocks: list[Block] = [finding.sentence(), finding.link(), KeyNumbers(items=items)]
     if vectors.times_s is not None:
         times = local_times(vectors.times_s, sources.clock(study).local_zone)
         figure = figures.motion_over_time(times, vectors.speed_m_s, vectors.toward_deg, None)
@@ -97,25 +159,27 @@ def _table_view(study: Study, table: Motions) -> View:
     return View(blocks=blocks, origin=Origin(text=" ".join([f"{table.name}.", *table.notes])))
 
 
-def _fast(speeds_m_s: Floats) -> KeyNumber:
-    value = f"{formats.number(float(np.percentile(speeds_m_s, _FAST_PERCENTILE)))} m/s"
-    return KeyNumber(label="Fast clouds", value=value, note=f"{_FAST_PERCENTILE} % are slower")
+def _fast(motions: Motions) -> KeyNumber:
+    value = formats.amount(float(motions.speed_m_s[motions.fast_reading()]), "m/s")
+    return KeyNumber(label="Fast clouds", value=value, note=f"{FAST_PERCENTILE} % are no faster")
 
 
 def _network_view(study: Study, network: Network) -> View:
     track, found = motion_track(network, _window(study)), cloud_motion(network, study.worst.window_min)
     blocks: list[Block] = [Sentence(text=f"There is no sound vector. {found.reason}", strong=["no sound vector"])]
-    if found.speed_m_s is not None and found.toward_deg is not None:
-        blocks = _found(f"Across these {len(network.sensors)} sensors, clouds move", found.speed_m_s, found.toward_deg)
+    if finding := _in_network(study, network):
+        blocks = [finding.sentence(), finding.link()]
     sound = f"{formats.count(track.sound.sum())} of {formats.count(track.sound.size)}"
     items = [
-        KeyNumber(label="Confidence", value=f"{found.confidence:.2f}", note=f"sound from {LEAST_CONFIDENCE} to 1"),
+        KeyNumber(
+            label="Confidence", value=formats.number(found.confidence, 2), note=f"sound from {LEAST_CONFIDENCE} to 1"
+        ),
         KeyNumber(label="Pairs used", value=formats.count(found.pairs), note=f"correlation above {LEAST_CORRELATION}"),
         KeyNumber(
             label="Sound windows", value=sound, note=f"of {formats.duration(track.samples * network.grid.step_s)}"
         ),
     ]
-    blocks.append(KeyNumbers(items=[*items, _fast(track.speed_m_s[track.sound])] if track.sound.any() else items))
+    blocks.append(KeyNumbers(items=[*items, _fast(track.motions())] if track.sound.any() else items))
     times = local_times(track.times_s, network.grid.local_zone)
     figure = figures.motion_over_time(times, track.speed_m_s, track.toward_deg, track.confidence)
     reading = "Each point is one search window. A window without a sound vector shows only its confidence."

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
+from dashboard.exports.chart_data import chart_columns
 from dashboard.exports.contents import gather
 from dashboard.exports.sources import data_sources
 from dashboard.shared.page import ANSWER, COVER
@@ -154,3 +155,10 @@ def test_a_time_that_is_none_is_refused_at_its_field(plant, text):
     with pytest.raises(InputError, match="is not a time") as refusal:
         shown(plant.replace({"check.event": text}), Chart, "events")
     assert refusal.value.field == "check.event"
+
+
+def test_the_charts_data_has_one_row_for_each_period_in_order(plant):
+    chart = shown(plant.replace({"rule.period": "day", "rule.compliance_pct": 99}), Chart)[0]
+    columns = dict(chart_columns(chart.figure))
+    assert [str(day) for day in columns["Day"]] == list(pd.date_range("2024-05-30", periods=5).strftime("%Y-%m-%d"))
+    assert (columns["Required (%)"], columns["Verdict"]) == ([99] * 5, ["Met", "Met", "Met", "Missed", "Met"])

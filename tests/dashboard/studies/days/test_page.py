@@ -191,3 +191,10 @@ def test_seconds_generated_from_power_are_classed_as_the_whole_plants():
     point = study(hours).replace({"data.generate": True, "plant.rated_kw": 50_000, "plant.smoothing": "off"})
     darr = [classified(each)[1].measures.darr.sum() for each in (point, point.replace({"plant.smoothing": "auto"}))]
     assert darr[1] < 0.85 * darr[0]
+
+
+def test_without_a_site_the_shares_of_clear_and_overcast_days_are_unknown():
+    (table,) = blocks(PAGE.tab("shares").build(study(stored(np.concatenate([ARCH, CLOUDY[0]])))), Table)
+    own, paper = (dict(zip([column.label for column in table.columns], table.rows[n], strict=True)) for n in (0, -1))
+    assert (own["Category 1 clear (%)"], own["Category 1 overcast (%)"], own["Category 1 (%)"]) == (None, None, 50)
+    assert paper["Category 1 (%)"] == paper["Category 1 clear (%)"] + paper["Category 1 overcast (%)"] > 0

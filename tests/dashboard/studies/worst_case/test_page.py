@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 import pytest
 
 from dashboard.shared.page import ANSWER
-from dashboard.shared.view import Chart, Sentence
+from dashboard.shared.view import Chart, Notice, Sentence
 from dashboard.studies.results import build_view
 from dashboard.studies.worst_case.page import PAGE
 from dashboard.studies.worst_case.views import sources
@@ -12,6 +12,7 @@ from engine.errors import InputError
 from engine.reading import ReadOptions, read_files
 from engine.series import store
 from engine.study.model import Study
+from engine.worst_case.examples import drifting_field
 from engine.worst_case.motion import Vector
 from tests.naive.worst_case import box, cloud_shadows, geojson, network_files
 
@@ -107,3 +108,30 @@ def test_the_answer_follows_a_rule_for_rises_only_and_the_tightest_of_several_li
     by_speed = next(build_view("/worst-case", "speed", Study().replace(rises)).flat())
     assert "Ramp limit" not in [trace["name"] for trace in by_speed.figure["data"]]
     assert answer({"rule.also_limits": "25 %/10 min; 1 %/min up"}) == answer({"rule.limit": "2.5"}) != answer({})
+
+
+def network_study(tmp_path, *bearings):
+    """Eight sensors under clouds at 10 m/s, which move toward each bearing in turn for two hours."""
+    pieces = [drifting_field(PLACES, np.arange(0.0, 7200, 2), Vector(10, bearing), seed=1) for bearing in bearings]
+    values = 600 + 150 * np.tanh(np.hstack(pieces))
+    times = pd.date_range("2024-06-21 09:00", periods=values.shape[1], freq="2s", tz="UTC", name="time")
+    names = [f"ghi_{n}" for n in range(len(PLACES))]
+    pd.DataFrame(values.T, times, names).to_csv(tmp_path / "network.csv")
+    pd.DataFrame(PLACES, pd.Index(names, name="name"), ["east_m", "north_m"]).to_csv(tmp_path / "places.csv")
+    return Study.from_values({"data.dataset": upload(tmp_path / "network.csv", tmp_path / "places.csv")})
+
+
+def offers(study):
+    links = (link for block in PAGE.answer(study).blocks if isinstance(block, Notice) for link in block.links)
+    return [link for link in links if link.label == "Use the measured motion"]
+
+
+@pytest.mark.parametrize("bearings", [[200], [20, 200]], ids=["steady", "turning"])
+def test_the_answer_offers_a_networks_motion_until_it_is_taken(tmp_path, bearings):
+    study = network_study(tmp_path, *bearings)
+    (offer,) = offers(study)
+    taken = study.replace(offer.changes)
+    assert taken.plant.cloud_speed_m_s == pytest.approx(10, rel=0.25)
+    assert taken.worst.direction_deg % 180 == pytest.approx(20, abs=20)
+    assert not offers(taken)
+    assert ("No one vector fits" in build_view(PAGE.path, "motion", study).blocks[0].text) == (len(bearings) > 1)
