@@ -6,7 +6,7 @@
   const DAYS = { "": "All days", weekdays: "Mon–Fri", weekend: "Sat–Sun", "mon-sat": "Mon–Sat", sat: "Sat", sun: "Sun" };
   const TIMES = Array.from({ length: 97 }, (_, n) => `${n >> 2}${n % 4 ? `:${(n % 4) * 15}` : ""}`);
   const WRITTEN = /^(?:([\d:]+)-([\d:]+) )?(?:(weekdays|weekend|mon-sat|sat|sun) )?(?:([a-z]{3})(?:-([a-z]{3}))? )?(\S+)$/;
-  const USUAL_PRICES = { "use.import_periods": "0.25", "use.export_periods": "0.05" };
+  const USUAL_PRICES = { "use.import_periods": "0.25", "use.export_periods": "0.05", "hybrid.price_periods": "0.15" };
   const TYPING_MS = 400;
 
   const inAddress = (name) => new URLSearchParams(location.search).get(name) ?? "";
@@ -78,7 +78,7 @@
     const add = () => {
       const price = inAddress(name.replace("periods", "price")) || USUAL_PRICES[name];
       periods.push({ from: "17", to: "21", days: "", first: "jan", last: "dec", price });
-      redraw({ tab: "tariff" });
+      redraw(name.startsWith("use.") && { tab: "tariff" });
     };
     const rows = periods?.map((period, index) => row(period, index + 1, save, () => (periods.splice(index, 1), redraw())));
     editor.replaceChildren(...(rows ? [...rows, make("button", { className: "button", onclick: add }, "Add a period")] : []));

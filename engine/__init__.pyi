@@ -29,6 +29,7 @@ from .sky.example import example_hours as example_hours
 from .sky.places.towns import find_places as find_places
 from .sky.synthetic import generate_seconds as generate_seconds
 from .study.from_place import fetch_weather as fetch_weather
+from .study.hybrid import hybrid_study as hybrid_study
 from .study.inputs import study_power as study_power
 from .study.inputs import study_record as study_record
 from .study.model import Study as Study

@@ -63,7 +63,18 @@ def test_the_worked_study_gives_the_answers_that_it_quotes(run_shell, data):
     with weather_services() as services:
         services.pvgis = (200, gzip.decompress((data / "services" / "pvgis_tmy_45_8.json.gz").read_bytes()))
         printed = run_shell(blocks("worked-study.md", "sh"))
-    quotes = re.findall(r"(?:^> .*\n)+", (ROOT / "docs" / "worked-study.md").read_text(), flags=re.MULTILINE)
+    assert_quotes("worked-study.md", printed)
+
+
+@pytest.mark.exhaustive
+def test_the_worked_hybrid_plant_gives_the_answers_that_it_quotes(run_shell, data, tmp_path):
+    for folder in ("dtu", "prices"):
+        (tmp_path / folder).symlink_to(data / folder)
+    assert_quotes("worked-hybrid.md", run_shell(blocks("worked-hybrid.md", "sh")))
+
+
+def assert_quotes(name, printed):
+    quotes = re.findall(r"(?:^> .*\n)+", (ROOT / "docs" / name).read_text(), flags=re.MULTILINE)
     assert quotes
     for quote in quotes:
         assert " ".join(quote.replace("> ", "").split()) in printed

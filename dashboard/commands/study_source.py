@@ -166,7 +166,7 @@ def _value(full_name: str, text: str, args: argparse.Namespace, visit: _Visit) -
     if text not in ("", EXAMPLE) and section.widget(name) == "dataset":
         # The file flags describe the source and the load. Any other dataset must speak for itself.
         flags, prefix = (args, "load-") if full_name == _LOAD else (argparse.Namespace(), "")
-        flags = argparse.Namespace(quantity="price") if full_name.endswith("_prices") else flags
+        flags = argparse.Namespace(quantity="price") if full_name.endswith("prices") else flags
         role: Literal["load"] | None = "load" if full_name == _COOLING_LOAD else None
         return visit.dataset(read_dataset(flags, [text], prefix, all_columns=True, role=role))
     return text or None

@@ -21,6 +21,7 @@ _GROUPS = {
     "battery": "Battery",
     "prices": "Prices",
     "sizing": "Battery sizing",
+    "hybrid": "Hybrid plant",
     "check": "Check a plant",
     "worst": "Worst-case ramp",
     "days": "Day classes",
@@ -83,7 +84,7 @@ def input_row(study: Study, full_name: str) -> InputRow:
     section, name = Study.section_of(full_name)
     declared, value = section.parameter(name), getattr(getattr(study, full_name.partition(".")[0]), name)
     unit, changed = study.unit_of(full_name), value != section.model_fields[name].default
-    if full_name.startswith(("prices.", "use.")) and unit.startswith(("per ", "each ")):
+    if full_name.startswith(("prices.", "use.", "hybrid.")) and unit.startswith(("per ", "each ")):
         unit = f"{study.prices.currency} {unit}"
     if value is None and declared.blank_from:
         value = study.values()[declared.blank_from]

@@ -26,6 +26,7 @@ from engine.units import DAYS_PER_YEAR, SECONDS_PER_HOUR, Floats
 
 LEAST_HOURS_FOR_A_YEAR = 6.0
 _MOST_HOURS_OF_STORAGE = 1000
+_SAME_DATES_SHARE = 0.98
 _BYTES_A_DAY = 96 * 800
 
 
@@ -175,6 +176,15 @@ class HybridCase:
         """Return how the series of prices met the record's calendar, if there is one."""
         return self._priced[1]
 
+    @property
+    def has_prices_of_another_year(self) -> bool:
+        """Return whether more than a scrap of the record takes its prices from the same date of another year."""
+        if self.placed is None or not self.placed.borrowed_years:
+            return False
+        power, series = self.power, self.placed.series
+        shared = min(power.time(power.length), series.time(series.length)) - max(power.time(0), series.time(0))
+        return shared.total_seconds() < _SAME_DATES_SHARE * power.length * power.step_s
+
     @cached_property
     def sums(self) -> Floats:
         """Return the rows of `kernels.interval_sums` for the whole record."""
@@ -205,6 +215,12 @@ class HybridCase:
     def pv_only_by_day(self) -> Floats:
         """Return the revenue with no battery and no rule. Nothing is exported at a negative price."""
         return self.by_day(self.sums[kernels.SOLD_ALONE] * np.maximum(self.intervals.price, 0)) * self.step_h
+
+    @property
+    def captured_price(self) -> float:
+        """Return what the PV alone earns for each kWh that it has available."""
+        available_kwh = float(self.sums[kernels.AVAILABLE].sum()) * self.step_h
+        return float(self.pv_only_by_day.sum()) / available_kwh if available_kwh else 0.0
 
     @property
     def clipped_by_day(self) -> Floats:

@@ -1,8 +1,10 @@
 """What a design's run comes to: revenue, compliance, wear, and the return on the battery."""
 
+import dataclasses
 import datetime as dt
 import math
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -19,7 +21,7 @@ class Returns:
     """The battery as an investment. `cash` runs over the years from 0 on, and what is not defined is NaN."""
 
     investment: float
-    earned_per_year: float  # over PV alone, after fines and before O&M
+    earned_per_year: float  # when new, over PV alone, after fines and before O&M
     cycles_per_year: float
     life_years: float
     npv: float
@@ -30,11 +32,15 @@ class Returns:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One design on one plant. Money and energy are totals over the record."""
+    """One design on one plant. Money and energy are totals over the record.
+
+    `faded` is the same battery at the end of its life, if it loses capacity.
+    """
 
     case: HybridCase
     design: HybridDesign
     days: Days
+    faded: "Outcome | None" = None
 
     def _total(self, row: int) -> float:
         return float(self.days.rows[row].sum())
@@ -105,9 +111,14 @@ class Outcome:
         return periods.worst(self.days.violations, self.days.counted, self._sample_s)
 
     @property
+    def lowest_pct(self) -> float:
+        """Return the worst period's compliance, new or at the end of life."""
+        return min(self.worst_period[1], self.faded.worst_period[1] if self.faded else math.inf)
+
+    @property
     def passed(self) -> bool | None:
         """Return whether each period has the required compliance: None if none is required, or nothing counts."""
-        required, worst_pct = self.case.rule.compliance_pct, self.worst_period[1]
+        required, worst_pct = self.case.rule.compliance_pct, self.lowest_pct
         return None if required is None or math.isnan(worst_pct) else worst_pct >= required
 
     @property
@@ -124,6 +135,9 @@ class Outcome:
         investment = float(cash_flow.battery_price(prices, design.battery_kwh, design.battery_kw))
         replacements = investment * cash_flow.replacements_by_year(prices.life_years, life_years)
         cash = cash_flow.yearly_cash(prices, investment, earned, replacements)
+        if self.faded:
+            life_used = (np.arange(prices.life_years) + 0.5) / life_years % 1
+            cash[1:] -= life_used * (self.earned - self.faded.earned) * case.to_year
         npv = float(cash_flow.npv(prices, cash))
         return Returns(
             investment, earned, cycles, life_years, npv, cash_flow.irr_pct(cash), cash_flow.payback_years(cash), cash
@@ -132,7 +146,17 @@ class Outcome:
 
 def try_designs(case: HybridCase, designs: list[HybridDesign]) -> list[Outcome]:
     """Return each design's outcome."""
-    return [Outcome(case, *pair) for pair in zip(designs, simulate(case, designs), strict=True)]
+    left = case.battery.end_of_life_pct / 100
+    aged = [_faded(each, left) for each in designs] if left < 1 else []
+    days = simulate(case, [*designs, *aged])
+    faded = [Outcome(case, *pair) for pair in zip(aged, days[len(designs) :], strict=True)]
+    return [Outcome(case, *each) for each in zip_longest(designs, days[: len(designs)], faded)]
+
+
+def _faded(design: HybridDesign, left: float) -> HybridDesign:
+    """Return a battery with a share of its capacity left. Its power and its reserve in kWh stay."""
+    reserve_pct = min(design.reserve_pct / left, 100.0)
+    return dataclasses.replace(design, battery_kwh=design.battery_kwh * left, reserve_pct=reserve_pct)
 
 
 def best_of(outcomes: list[Outcome]) -> Outcome:
@@ -143,4 +167,4 @@ def best_of(outcomes: list[Outcome]) -> Outcome:
     complying = [each for each in outcomes if each.passed is not False]
     if complying:
         return max(complying, key=lambda each: each.earned)
-    return max(outcomes, key=lambda each: (np.round(each.worst_period[1], 2), each.earned))
+    return max(outcomes, key=lambda each: (np.round(each.lowest_pct, 2), each.earned))

@@ -89,7 +89,7 @@ def _offers(
                 break
             size[k, piece] = (stored[after] - stored[at]) * steps[k]
             slope = (earned[at] - earned[after]) / (stored[after] - stored[at])
-            cost[k, piece] = np.rint(slope * _TIE_DIGITS) / _TIE_DIGITS
+            cost[k, piece] = slope if may_waste else np.rint(slope * _TIE_DIGITS) / _TIE_DIGITS
             count[k] += 1
             at = after
     return least, revenue, count, size, cost

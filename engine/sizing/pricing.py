@@ -76,7 +76,7 @@ def _life_years(question: Question, cycles_per_year: Floats) -> Floats:
     cells, prices = question.battery, question.prices
     if not cells.ageing:
         return np.full(cycles_per_year.shape, prices.life_years / (prices.replacements + 1))
-    return 1 / np.maximum(1 / cells.calendar_years, cycles_per_year / cells.cycle_life)
+    return cells.life_years(cycles_per_year)
 
 
 def energy_price(question: Question, option: Option) -> float:

@@ -11,6 +11,7 @@ from engine.check.parameters import CheckOptions
 from engine.cooling.parameters import CoolingOptions
 from engine.days.parameters import DayOptions
 from engine.errors import InputError
+from engine.hybrid.parameters import HybridOptions
 from engine.money.prices import Prices
 from engine.parameters import Section, as_text
 from engine.plant.parameters import Plant
@@ -40,6 +41,7 @@ class Study(BaseModel):
     use: SelfUseOptions = SelfUseOptions()
     cooling: CoolingOptions = CoolingOptions()
     check: CheckOptions = CheckOptions()
+    hybrid: HybridOptions = HybridOptions()
 
     @classmethod
     def section_of(cls, full_name: str) -> tuple[type[Section], str]:

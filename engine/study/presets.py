@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from engine.money.prices import Prices
 from engine.study.model import Study
 
-_FILLED_SECTIONS = ("plant.", "rule.", "battery.", "prices.", "sizing.", "use.")
+_FILLED_SECTIONS = (
+    "plant.",
+    "rule.",
+    "battery.",
+    "prices.",
+    "sizing.",
+    "use.",
+    "hybrid.battery_",
+    "hybrid.connection_",
+)
 _UPLOADS = [f"use.{name}{column}" for name in ("load", "import_prices", "export_prices") for column in ("", "_column")]
 _MATCHING = [f"use.{name}" for name in ("align", "site_tz", "shift_h", "seasons", "gaps_as_zero")]
 _ON_UPLOADS = [f"use.{side}_{name}" for side in ("import", "export") for name in ("factor", "surcharge")]

@@ -5,6 +5,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+from dashboard.shared.command.cells import add_round_trip_option, with_round_trip
 from dashboard.shared.command.files import (
     add_file_options,
     given_data,
@@ -64,9 +65,7 @@ def add_sizing_options(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(flags=parser.get_default("flags") | {"sizing.containers": "--container"})
     battery = section_flags("battery", "battery.power_kw", "battery.round_trip_pct")
     group = add_study_options(parser, "battery", {"--battery-kw": "battery.power_kw", **battery})
-    group.add_argument(
-        "--round-trip", type=float, metavar="SHARE", help="Round-trip efficiency. (0.1 to 1; default: 1)"
-    )
+    add_round_trip_option(group)
     add_study_options(parser, "prices", section_flags("prices"))
     add_study_options(
         parser, "synthetic seconds", {f"--{name}": f"data.{name}" for name in ("generate", "variability", "seed")}
@@ -79,11 +78,7 @@ def add_sizing_options(parser: argparse.ArgumentParser) -> None:
 def study_of(args: argparse.Namespace) -> Study:
     """Return the study that the options of `add_sizing_options` describe."""
     study = study_from(args, with_published_rule(args, Study.from_values(PRESETS[args.preset or "published"].values)))
-    if args.round_trip is None:
-        return study
-    if not 0.1 <= args.round_trip <= 1:
-        raise InputError(f"--round-trip must be a share from 0.1 to 1, such as 0.9, not {args.round_trip:g}.")
-    return study.replace({"battery.round_trip_pct": 100 * args.round_trip})
+    return with_round_trip(args, study)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -78,6 +78,20 @@ def test_the_return_is_that_of_a_cash_flow_written_out():
     assert returns.cycles_per_year == pytest.approx(drawn_kwh / 200 * 365 / 4)
 
 
+def test_a_fading_battery_earns_less_with_age_and_must_still_comply():
+    cells = BatteryType(round_trip_pct=88, ageing=True, calendar_years=10, cycle_life=10**6)
+    rule = RampRule(compliance_pct=99, period="day")
+    fading = solve(case_of(CLOUDY, rule=rule, cells=cells.replace(end_of_life_pct=50), **MORNING))
+    share = fading.reserve_pct
+    new, old = (
+        solve(case_of(CLOUDY, rule=rule, cells=cells, **MORNING | {"battery_kwh": kwh, "reserve_pct": reserve_pct}))
+        for kwh, reserve_pct in ((200, share), (100, 2 * share))
+    )
+    assert fading.passed and new.passed and old.passed and fading.revenue == new.revenue > old.revenue
+    lost = (new.returns.cash - fading.returns.cash)[[1, 10, 11]]
+    np.testing.assert_allclose(lost, np.array([0.05, 0.95, 0.05]) * (new.revenue - old.revenue) * 365 / 4)
+
+
 def test_the_best_pair_complies_and_is_worth_most():
     costs = Prices(battery_per_kwh=150, battery_per_kw=50, battery_install=0, replacements=0)
     rule = RampRule(compliance_pct=99)
@@ -106,6 +120,12 @@ def test_a_period_keeps_what_was_clipped_and_means_lose_it():
     assert sum(parts) == pytest.approx(whole)
     with pytest.raises(InputError, match="DC coupling needs"):
         hybrid_plant(block_means(power, 120), RATED_KW, RampRule(window_s=120), options=options)
+
+
+@pytest.mark.parametrize(("start", "borrowed"), [("2023-06-01 01:00", True), ("2024-06-01 01:00", False)])
+def test_one_borrowed_hour_does_not_make_prices_another_years(start, borrowed):
+    case = case_of(CLOUDY, Record.from_values(np.ones(365 * 24), start, 3600, "price"))
+    assert case.placed.borrowed_years and case.has_prices_of_another_year == borrowed
 
 
 def test_a_long_step_takes_its_mean_price():
