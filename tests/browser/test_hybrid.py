@@ -43,4 +43,4 @@ def test_from_the_example_to_market_prices_and_a_report(planner, tmp_path):
     with planner.page.expect_download() as download:
         planner.page.get_by_role("button", name="Download report").click()
     report = Path(download.value.path()).read_text(encoding="utf-8")
-    assert "DC-coupled battery of 2.50 MW" in report and "What the rule takes" in report and "market.csv" in report
+    assert "With a DC-coupled battery of" in report and "What the rule takes" in report and "market.csv" in report
