@@ -49,7 +49,7 @@ def _with_battery(answer: Answer) -> tuple[str, str]:
     size = words.size(best)
     battery = f"about {size}" if question.is_estimate else size
     if product := words.containers(best):
-        battery = f"{product}, with {battery}"
+        battery += f" ({product})"
     if best.design.skill:
         battery += ", with the nowcast"
     if question.requires_compliance:
@@ -64,8 +64,10 @@ def _without_battery(question: Question, best: Option) -> tuple[str, str]:
 
 
 def _edge(answer: Answer) -> str:
-    if not (answer.at_edge and answer.recommended is answer.optimum) or len(answer.curve.batteries) == 1:
+    if not (answer.at_edge and answer.recommended is answer.optimum):
         return ""
+    if len(answer.curve.batteries) == 1:
+        return "That is the only size tried."
     end = "smallest" if answer.optimum is answer.curve.batteries[0] else "largest"
     return f"That is the {end} tried, not an optimum."
 
@@ -76,7 +78,8 @@ def _costs(question: Question, best: Option) -> str:
         share = f"{formats.percent(best.yearly_cost.pct_of_revenue)} of revenue"
         if question.prices.energy_price is None:
             share += " with energy valued at the plant's own LCOE"
-        sentences.append(f"In all, the rule costs {words.money(question, best.yearly_cost.total)} a year, {share}.")
+        lead = "With fines for its violations" if best.yearly_cost.fines > 0 else "In all"
+        sentences.append(f"{lead}, the rule costs {words.money(question, best.yearly_cost.total)} a year, {share}.")
     return " ".join(sentences)
 
 
@@ -143,6 +146,8 @@ def _battery(answer: Answer) -> KeyNumber:
     near_kwh = answer.curve.near_kwh
     if near_kwh and best is answer.optimum and not (words.by_money(answer.question) or answer.at_edge):
         note = f"within 1 %: {formats.energy_range(*near_kwh)}"
+    if _edge(answer):
+        note = "not an optimum"
     return KeyNumber(label="Best battery", value=formats.energy(best.battery_kwh), note=note)
 
 
@@ -150,7 +155,7 @@ def _price(answer: Answer) -> KeyNumber:
     best = answer.recommended
     note = "installed" if math.isnan(best.life_years) else f"lasts {words.years(best.life_years)}"
     if words.has_no_quotes(answer) and not best.design.quote:
-        note += "; illustrative price"
+        note += "; illustrative"
     return KeyNumber(label="Price to buy", value=words.money(answer.question, best.battery_price), note=note)
 
 

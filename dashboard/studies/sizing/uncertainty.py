@@ -80,7 +80,7 @@ def short_record(question: Question) -> str:
 def interval(question: Question, found: Interval | None) -> str:
     """Return what resampling showed."""
     if found is None:
-        return "The record is too short to show how much the answer depends on its days."
+        return "The record holds too few days or periods to show how much the answer depends on them."
     drawn = f"{question.rule.period}s" if found.draws_periods else formats.plural(question.coverage.days, "day")
     sizes = f"lie from {formats.energy_range(*found.capacity_kwh)}" if found.capacity_kwh[1] else "have no battery"
     return (

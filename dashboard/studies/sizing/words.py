@@ -99,7 +99,8 @@ def margin(question: Question, option: Option) -> str:
     if option.passed is None or (option.passed and question.rule.compliance_pct == 100):
         return ""
     side = "above" if option.passed else "below"
-    text = f"{formats.number(abs(option.margin_points), 2)} points {side} the requirement"
+    points = abs(option.margin_points)
+    text = f"{formats.number(points, 2) if points >= 0.01 else 'under 0.01'} points {side} the requirement"
     if option.battery and question.battery.end_of_life_pct < 100:
         text += f" with {question.battery.end_of_life_pct:g} % of its capacity left"
     return text

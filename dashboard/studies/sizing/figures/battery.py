@@ -47,7 +47,7 @@ def cost_map(answer: Answer, grid: PowerMap) -> Figure:
         "z": costs,
         "hoverongaps": False,
         "hovertemplate": f"%{{x}} {energy.unit}, %{{y}} {power.unit}<br>{title}: %{{z:,.3~r}}<extra></extra>",
-        "colorbar": figures.colour_bar(title),
+        "colorbar": figures.colour_bar(title) | {"tickformat": ",.3~r"},
         "colorscale": "Viridis",
     }
     filled = ~np.isnan(costs).all(axis=0)

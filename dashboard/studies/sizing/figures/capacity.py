@@ -58,7 +58,9 @@ def yearly_cost(answer: Answer) -> Figure:
     best = answer.recommended
     shown = [answer.best_without_battery, *_batteries_as_bars(answer)]
     scale = capacity_scale(question)
-    names = ["none", *(formats.number(kwh) for kwh in _capacities(question, shown[1:]))]
+    sizes = _capacities(question, shown[1:])
+    digits = 3 if len(set(map(formats.number, sizes))) == len(set(sizes)) else 9  # bars of one name would stack
+    names = ["none", *(formats.number(size, digits) for size in sizes)]
     if best.design.quote or (best.battery and best.design.skill):
         names[shown.index(best)] += f"<br>{figures.plain(words.containers(best) or 'nowcast')}"
     marked = shown.index(best) if answer.has_recommendation else None

@@ -75,7 +75,7 @@ def day(question: Question, design: Design, trace: Trace, window: tuple[str, str
     ]
     if design.has_battery:
         axes[0]["domain"] = [0.71, 1]
-        axes.append(figures.axis(f"Discharge ({power.unit})", domain=[0.54, 0.68]))
+        axes.append(figures.axis(f"Battery ({power.unit})", domain=[0.54, 0.68]))
         axes.append(figures.axis("SOC (%)", range=[-4, 104], domain=[0.39, 0.51]))
         traces.append(series("Battery", trace.battery_kw / power.divisor, colours.BATTERY, 2))
         charge_pct = state_of_charge_pct(question, design, trace)

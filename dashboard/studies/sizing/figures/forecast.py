@@ -44,7 +44,8 @@ def nowcast_prices(question: Question, prices: Mapping[tuple[float, float], floa
         "texttemplate": "%{z:,}",
         "hoverinfo": "skip",
         "colorscale": [[0, colours.VIOLATION], [0.5, "#E9ECEF"], [1, colours.DELIVERED]],
-        "colorbar": figures.colour_bar(f"Price ({figures.plain(question.prices.currency)} a year)"),
+        "colorbar": figures.colour_bar(f"Price ({figures.plain(question.prices.currency)} a year)")
+        | {"tickformat": ","},
     }
     x = figures.axis("Hit rate (%)", type="category", showgrid=False)
     return figures.figure([cells], x, figures.axis("Horizon (s)", type="category", showgrid=False))

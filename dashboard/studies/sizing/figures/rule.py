@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared import colours, figures
-from dashboard.shared.view import Figure
+from dashboard.shared.view import Amount, Figure
 from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures.capacity import capacity_scale, cost_bars
 from engine.ramps.rule import Period
@@ -27,7 +27,8 @@ def by_period(
         figures.line(figures.plain(name), days, values, colour, mode=mode)
         for (name, values), colour in zip(shares_pct.items(), (colours.DELIVERED, colours.AVAILABLE), strict=False)
     ]
-    if (required := question.rule.compliance_pct) is not None:
+    required = question.rule.compliance_pct
+    if required is not None and question.rule.period in (period, "record"):
         traces.append(figures.line("Required", [days[0], days[-1]], [required] * 2, colours.VIOLATION, "dash", 1.5))
     x = figures.axis(period.capitalize(), type="date")
     if len(days) <= 13:
@@ -37,7 +38,7 @@ def by_period(
 
 def level_name(required_pct: float) -> str:
     """Return a required compliance, of which zero is none."""
-    return f"{required_pct:g} %" if required_pct else "none"
+    return Amount.of(f"{required_pct:g} %", required_pct, "%") if required_pct else "none"
 
 
 def by_requirement(question: Question, found: Mapping[float, Option]) -> Figure:

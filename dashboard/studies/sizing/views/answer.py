@@ -142,6 +142,8 @@ def _chart(answer: Answer, others: dict[str, Answer]) -> Chart:
     reading = "Lower is cheaper. The first bar is the best way without a battery."
     if answer.question.requires_compliance:
         reading += " Hatched bars do not comply."
+    if answer.recommended.design.quote:
+        reading += " Bars without a product are batteries of any size, at the study's prices."
     return Chart(
         id="yearly-cost",
         title="Yearly cost of the rule against battery capacity",

@@ -55,6 +55,8 @@ def _own(answer: Answer) -> list[Block | None]:
 def _by_period(answer: Answer) -> Chart | None:
     question = answer.question
     period = shown_period(question)
+    if period == question.rule.period and len(question.periods.starts) == 1:  # one point is no chart
+        period = "day"
     shares_pct = {}
     for option in (answer.recommended, answer.baselines["none"]):
         starts, shares_pct[words.name(option)] = compliance_by_period(question, option.design, period)
@@ -74,10 +76,13 @@ def _requirements(answer: Answer) -> list[Block]:
     required_pct = answer.question.rule.compliance_pct
     question = answer.question.at_compliance(required_pct or 0.0)
     found = by_requirement(answer)
+    reading = "Each bar is the cheapest design for that requirement."
+    if required_pct is None:
+        reading += " A requirement takes the place of the penalties on violation energy."
     chart = Chart(
         id="compliance",
         title="Least yearly cost against the required compliance",
-        reading="Each bar is the cheapest design for that requirement.",
+        reading=reading,
         hint="Click one to require it.",
         method="compliance",
         figure=figures.by_requirement(answer.question, found),

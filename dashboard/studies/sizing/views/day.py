@@ -65,7 +65,8 @@ def one_day(study: Study) -> View:
     chart = Chart(
         id="day",
         title=f"{title}{'' if study.sizing.day else ', the worst day'}: {words.name(day.option)}",
-        reading=f"The lowest panel is the output's ramp ({words.counted_by(question)}). Shading marks violations.",
+        reading="Battery power is positive while it discharges. "
+        f"The lowest panel is the output's ramp ({words.counted_by(question)}). Shading marks violations.",
         hint="Drag to zoom in, down to single steps; double-click to zoom out.",
         method="battery-controller",
         figure=figures.day(question, day.option.design, day.trace),
@@ -116,6 +117,7 @@ def _numbers(day: _Day) -> KeyNumbers:
             KeyNumber(label="Available this day", value=formats.energy(np.nansum(trace.available_kw) * step_h)),
             KeyNumber(label="Delivered this day", value=formats.energy(np.nansum(trace.delivered_kw) * step_h)),
             KeyNumber(label="Curtailed this day", value=formats.energy(curtailed_kwh)),
+            KeyNumber(label="Time in violation", value=formats.duration((ups + downs) * day.question.sample_s)),
             KeyNumber(label=violations, value=formats.count(ups + downs), note=cause),
         ]
     )

@@ -128,8 +128,8 @@ def _bound(answer: Answer) -> Chart:
     found = foresight(answer)
     return Chart(
         id="forecast",
-        title="The bound: a perfect forecast that costs nothing",
-        reading=bound_verdict(found),
+        title="A perfect forecast with no battery, over its horizon",
+        reading=f"{bound_verdict(found)} It is free and never wrong, so read it as a bound.",
         method=_METHOD,
         figure=figures.perfect(answer, found),
         height=280,

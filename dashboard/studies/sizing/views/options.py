@@ -81,18 +81,19 @@ def options_table(answer: Answer) -> Table:
 
 def _money_columns(question: Question, shown: list[Option]) -> list[Column]:
     columns: dict[str, Sequence[Cell]] = {
+        "Yearly cost": [words.money(question, each.yearly_cost.total) for each in shown],
+        words.judged(question): [words.compliance(question, each.worst_period_pct) for each in shown],
+        "Verdict": [_verdict(each) for each in shown],
+        "Curtailed": [formats.percent(each.curtailed_pct) for each in shown],
         "Power": [formats.power(each.battery_kw) if each.battery else None for each in shown],
         "Price": [words.money(question, each.battery_price) if each.battery else None for each in shown],
-        "Yearly cost": [words.money(question, each.yearly_cost.total) for each in shown],
-        "Of revenue": [formats.percent(each.yearly_cost.pct_of_revenue) for each in shown],
+        "Cost, of revenue": [formats.percent(each.yearly_cost.pct_of_revenue) for each in shown],
         "LCOE": [words.per_kwh(question, each.lcoe) for each in shown],
-        "Curtailed": [formats.percent(each.curtailed_pct) for each in shown],
         "Minutes in violation": [formats.count(each.violation_minutes_per_year) for each in shown],
         "Worst minute": [words.worst_minute(question, each) for each in shown],
-        words.judged(question): [words.compliance(question, each.worst_period_pct) for each in shown],
     }
-    if question.requires_compliance:
-        columns["Verdict"] = [_verdict(each) for each in shown]
+    if not question.requires_compliance:
+        del columns["Verdict"]
     return [(TableColumn(label=label), cells) for label, cells in columns.items()]
 
 
