@@ -59,7 +59,7 @@ def moved_to(pv: Record, tz: str) -> Record:
         longitude = site.longitude + (here_s - there_s) / _SECONDS_A_DEGREE
         site = Site(site.latitude, (longitude + 180) % 360 - 180)
     start_ns = pv.start_ns + (there_s - here_s) * NS_PER_SECOND
-    notes = (*pv.notes, f"It is set on the clock of {tz} here.")
+    notes = (*pv.notes, f"The weather is set on the clock of {tz} here.")
     return dataclasses.replace(pv, start_ns=start_ns, tz=offset_name(here_s), site=site, notes=notes)
 
 

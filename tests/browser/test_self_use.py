@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.uploading import in_address, upload
 from tests.stored import add_files
@@ -79,7 +80,7 @@ def test_the_other_tabs_agree_with_the_answer(planner):
     _, enforced, published, *_ = planner.tab("Ramp limits").table("limiters")
     assert number(enforced["SCR (%)"]) == pytest.approx(number(numbers["Self-consumption rate (SCR)"]), abs=0.06)
     assert number(published["Curtailed (kWh/year)"]) < number(enforced["Curtailed (kWh/year)"])
-    planner.tab("Calm and variable day")
+    planner.tab("Two days")
     calm, variable = (planner.traces(f"{kind}-day-changes")[2]["y"][0] for kind in ("calm", "variable"))
     assert variable < calm <= 0
     grid = planner.tab("Home battery").traces("ssr-map")[0]
@@ -108,7 +109,16 @@ def test_periods_are_entered_in_rows_drawn_and_followed(planner):
     assert in_address(planner, "use.import_periods") == "17-21 weekdays 0.6"
 
 
-@pytest.mark.exhaustive
+def test_a_limit_that_is_switched_off_says_so_and_the_tabs_are_one_row(planner):
+    planner.page.set_viewport_size({"width": 1280, "height": 800})
+    limit = planner.open(f"{WEEK}&use.limited=false").field("rule.limit")
+    expect(limit.locator("input").first).to_be_disabled()
+    expect(limit).to_contain_text("Switch on Apply the ramp limit")
+    assert len({tab.bounding_box()["y"] for tab in planner.page.get_by_role("tab").all()}) == 1
+    planner.set("use.limited", True)
+    expect(limit.locator("input").first).to_be_enabled()
+
+
 def test_quick_edits_of_a_period_all_count_and_keep_the_focus(planner):
     page = planner.open(f"{WEEK}&use.import_periods=17-21+0.4").page
     page.locator(".inputs summary", has_text="Tariff").click()

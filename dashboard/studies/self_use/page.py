@@ -5,6 +5,7 @@ from dashboard.shared.view import Link
 from dashboard.studies.self_use.views import answer, battery, cover, day, flows, limits, matching, money, shared, tariff
 from dashboard.studies.self_use.views.building import builder
 from dashboard.studies.self_use.views.missing_load import load_request
+from engine.study.model import Study
 from engine.study.presets import PRESETS
 
 _PRICE = ("price", "periods", "prices", "prices_column", "factor", "surcharge")
@@ -24,6 +25,13 @@ _BATTERY_PRICES = ["prices.battery_per_kwh", "prices.battery_per_kw", "prices.ba
 # An inverter keeps to the tightest rate for rises, so windows, falls and scoring make no difference here.
 _RULE = ["rule.unit", "rule.direction", "rule.also_limits"]
 _MATCHING = ["use.align", "use.site_tz", "use.shift_h", "use.seasons", "use.gaps_as_zero"]
+
+
+def _ignores(study: Study) -> dict[str, str]:
+    if study.use.limited:
+        return {}
+    return dict.fromkeys(["rule.limit", *_RULE], "Switch on Apply the ramp limit to use it.")
+
 
 PAGE = Page(
     path="/self-consumption",
@@ -63,11 +71,11 @@ PAGE = Page(
         Tab("limits", "Ramp limits", builder(limits.whole_record)),
         Tab(
             "two-days",
-            "Calm and variable day",
+            "Two days",
             builder(limits.two_days),
             controls=["use.calm_day", "use.variable_day"],
         ),
-        Tab("matching", "Load and accuracy", builder(matching.build), always_exported=True),
+        Tab("matching", "Accuracy", builder(matching.build), always_exported=True),
     ],
     presets=[
         *(Link(label=PRESETS[name].label, changes=PRESETS[name].changes()) for name in ("home", "commercial")),
@@ -77,6 +85,7 @@ PAGE = Page(
         ),
         Link(label="With a 10 kWh battery", changes={"use.battery_kwh": "10"}),
     ],
+    ignores=_ignores,
     as_taken=shared.as_taken,
     cover=builder(cover.first_page, cover.without_load),
     zooms={"day": day.zoom},

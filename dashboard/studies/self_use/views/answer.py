@@ -5,12 +5,10 @@ import math
 import numpy as np
 
 from dashboard.shared import formats
-from dashboard.shared.rating import rating_notice
-from dashboard.shared.site_notice import site_notice
 from dashboard.shared.view import Block, Chart, KeyNumber, KeyNumbers, Link, Notice, Row, Sentence, Text, View
 from dashboard.studies.self_use.figures.sizes import Panel, against_size, limit_name
 from dashboard.studies.self_use.views import shared
-from dashboard.studies.self_use.views.checks import all_notices, borrows_sun, load_as_pv
+from dashboard.studies.self_use.views.checks import borrows_sun, load_as_pv, split_notices
 from dashboard.studies.self_use.words import days_words
 from engine.self_use.case import SelfUseCase
 from engine.self_use.comparisons import limit_costs
@@ -23,19 +21,13 @@ from engine.study.inputs import generates_seconds
 from engine.study.model import Study
 from engine.study.self_use import self_use_case
 
-_MOST_NOTICES = 2
-
 
 def build(study: Study, case: SelfUseCase) -> View:
     """Return the answer for the chosen system."""
     prices = study.prices
     lines, best = shared.size_curves(case, prices), best_pair(case, prices)
     chosen, free = (shared.chosen_curve(case, prices, limit) for limit in (case.limit, NO_LIMIT))
-    notices = all_notices(study, case)
-    # Every page is given these two, and they count as well.
-    room = _MOST_NOTICES - bool(rating_notice(study)) - bool(site_notice(study))
-    shown = notices[:room]
-    others = notices[room:]
+    shown, others = split_notices(study, case)
     return shared.view_of(
         case,
         _sentence(study, case, chosen, best),
@@ -145,7 +137,7 @@ def _limit_cost(study: Study, case: SelfUseCase, chosen: Curve) -> list[KeyNumbe
 
 def _charts(case: SelfUseCase, lines: list[Curve]) -> list[Chart]:
     rates = {
-        "scr": ("Self-consumption rate (SCR)", "The share of PV energy used on site. Click to choose a size."),
+        "scr": ("Self-consumption rate (SCR)", "The share of PV energy used on site."),
         "ssr": ("Self-sufficiency rate (SSR)", "The share of the load that PV serves. The upright line is your size."),
     }
     charts = []
@@ -159,6 +151,7 @@ def _charts(case: SelfUseCase, lines: list[Curve]) -> list[Chart]:
                 id=name,
                 title=title,
                 reading=reading,
+                hint="Click to choose a size.",
                 method="the-two-rates",
                 figure=figure,
                 click="use.pv_kw",

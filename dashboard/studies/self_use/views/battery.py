@@ -2,7 +2,7 @@
 
 from dashboard.shared import figures as base
 from dashboard.shared import formats
-from dashboard.shared.view import Cell, Chart, KeyNumber, KeyNumbers, Row, Table, TableColumn, Text, View
+from dashboard.shared.view import Amount, Cell, Chart, KeyNumber, KeyNumbers, Row, Table, TableColumn, Text, View
 from dashboard.studies.self_use.figures import sizes as figures
 from dashboard.studies.self_use.views import shared
 from engine.money.prices import Prices
@@ -58,7 +58,7 @@ def _some_batteries(case: SelfUseCase, prices: Prices) -> Table:
         f"Net present value ({currency})": money.npv,
     }
     columns = bills | others
-    names = [f"{shared.kw_words(kwh)}h" if kwh else "No battery" for kwh in batteries]
+    names = [Amount.of(f"{shared.kw_words(kwh)}h", kwh, "kWh") if kwh else "No battery" for kwh in batteries]
     rows: list[list[Cell]] = [[name, *shared.cells(row)] for name, *row in zip(names, *columns.values(), strict=True)]
     return Table(
         id="batteries",

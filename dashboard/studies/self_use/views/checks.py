@@ -4,6 +4,8 @@ import math
 
 from dashboard.shared import formats
 from dashboard.shared.load_offer import load_offer, pv_offer
+from dashboard.shared.rating import rating_notice
+from dashboard.shared.site_notice import site_notice
 from dashboard.shared.view import Link, Notice
 from dashboard.studies.self_use.views.shared import kw_words
 from dashboard.studies.self_use.words import (
@@ -26,6 +28,16 @@ from engine.study.data_choice import EXAMPLE
 from engine.study.inputs import study_record, study_source
 from engine.study.model import Study
 from engine.study.self_use import has_two_meters, price_currencies
+
+_MOST_NOTICES = 2
+
+
+def split_notices(study: Study, case: SelfUseCase) -> tuple[list[Notice], list[Notice]]:
+    """Return the notices that stand with the answer, and those that are left to a tab."""
+    notices = all_notices(study, case)
+    # Every page is given these two, and they count as well.
+    room = _MOST_NOTICES - bool(rating_notice(study)) - bool(site_notice(study))
+    return notices[:room], notices[room:]
 
 
 def all_notices(study: Study, case: SelfUseCase) -> list[Notice]:

@@ -37,8 +37,9 @@ def build(study: Study, case: SelfUseCase) -> View:
     chart = Chart(
         id="day",
         title=f"{formats.date(date)}, {shared.limit_words(case)}",
-        reading="Above, what becomes of the available PV power; below, what serves the load. Drag to zoom in."
+        reading="Above, what becomes of the available PV power; below, what serves the load."
         + " The ideal dispatch is a bound, and is drawn in quarter hours." * case.systems().is_ideal,
+        hint="Drag to zoom in.",
         method="the-energy-books",
         figure=_figure(study, case, trace, slice(None)),
         height=460 + 100 * bool(case.options.battery_kwh) + 100 * bool(_prices(case, trace)),
@@ -84,12 +85,12 @@ def _chosen(study: Study, case: SelfUseCase) -> tuple[dt.date, Trace]:
 
 
 def _load_note(case: SelfUseCase, total: Flows) -> str:
-    parts = [f"{formats.energy(total.direct_kwh)} from PV"]
+    parts = [f"{formats.energy(total.direct_kwh)} PV"]
     if case.options.battery_kwh:
-        parts.append(f"{formats.energy(total.battery_kwh)} from the battery")
-    parts.append(f"{formats.energy(max(total.import_kwh - total.grid_kwh, 0))} from the grid")
+        parts.append(f"{formats.energy(total.battery_kwh)} battery")
+    parts.append(f"{formats.energy(max(total.import_kwh - total.grid_kwh, 0))} grid")
     if total.grid_kwh > 0:
-        return f"{', '.join(parts)}; the battery imports another {formats.energy(total.grid_kwh)}"
+        return f"{', '.join(parts)}; {formats.energy(total.grid_kwh)} more imported to charge"
     return ", ".join(parts)
 
 

@@ -6,7 +6,7 @@ from dashboard.shared import formats
 from dashboard.shared.view import Cell, Chart, Table, TableColumn, Text, View
 from dashboard.studies.self_use.figures import flows as self_use_flows
 from dashboard.studies.self_use.views import shared
-from dashboard.studies.self_use.views.checks import all_notices
+from dashboard.studies.self_use.views.checks import split_notices
 from dashboard.studies.self_use.words import NET_IMPORT
 from engine.self_use.case import SelfUseCase
 from engine.self_use.coverage import mean_day
@@ -22,7 +22,7 @@ _MEANS_S = (60, 900, 3600)
 
 
 def build(study: Study, case: SelfUseCase) -> View:
-    """Return every notice, the matching in words, the mean day that shows it, and the rates at coarser steps."""
+    """Return the notices that the answer has no room for, the matching, and the rates at coarser steps."""
     premises = case.premises
     step = formats.duration(premises.step_h * SECONDS_PER_HOUR)
     hours = premises.samples * premises.step_h
@@ -41,7 +41,7 @@ def build(study: Study, case: SelfUseCase) -> View:
         figure=self_use_flows.mean_day(clock_h, pv_kw * case.pv_kw / premises.rated_kw, load_kw * case.load_scale),
         height=300,
     )
-    notices = [*all_notices(study, case), shared.averaging_note(case, case.systems(curve_sizes(case), 1))]
+    notices = [*split_notices(study, case)[1], shared.averaging_note(case, case.systems(curve_sizes(case), 1))]
     return shared.view_of(case, *notices, how, chart, _coarser(case))
 
 

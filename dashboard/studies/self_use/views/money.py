@@ -31,7 +31,8 @@ def build(study: Study, case: SelfUseCase) -> View:
     value = Chart(
         id="net-present-value",
         title=f"Which PV size pays {_keeping(case)}",
-        reading=f"Savings less costs over {prices.life_years} years, in today's money. Click to choose a size.",
+        reading=f"Savings less costs over {prices.life_years} years, in today's money.",
+        hint="Click to choose a size.",
         method=_METHOD,
         figure=with_best(figure, sizes[-1], f"Best size {_keeping(case)}", best) if best.npv > 0 else figure,
         click="use.pv_kw",

@@ -63,9 +63,9 @@ def test_the_sankey_diagram_balances_at_the_battery():
 def titles_and_tiles(study):
     blocks = list(build_view(PAGE.path, ANSWER, study).flat())
     tiles = {item.label: item for block in blocks if isinstance(block, KeyNumbers) for item in block.items}
-    notices = [block for block in build_view(PAGE.path, "matching", study).flat() if isinstance(block, Notice)]
-    gravest = [block for block in blocks if isinstance(block, Notice) and block in notices]
-    assert gravest == notices[:2]
+    notices = [block for block in blocks if isinstance(block, Notice)]
+    assert len(notices) <= 2
+    notices += [block for block in build_view(PAGE.path, "matching", study).flat() if isinstance(block, Notice)]
     return {notice.title: notice for notice in notices}, tiles
 
 

@@ -145,6 +145,6 @@ def test_a_roof_s_preset_is_a_whole_study_that_keeps_what_was_uploaded(name):
     changed = Study.from_values({**uploads, "use.demand_charge": 9}).replace(PRESETS[name].changes())
     assert changed == Study.from_values(PRESETS[name].values | uploads)
     study = WEEK.replace(PRESETS[name].changes())
-    titles = {each.title for each in blocks(study, Notice, "matching") + blocks(study, Text)}
+    titles = {each.title for each in blocks(study, Notice | Text) + blocks(study, Notice, "matching")}
     assert {"The costs are illustrative", "The best PV and battery"} <= titles
     assert not {"The panels are ideal", "The costs are not yours"} & titles
