@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.shared import formats
-from dashboard.studies.sizing.uncertainty import cloud_scores
+from dashboard.shared.clouds import cloud_scores
 from tests.browser.uploading import upload
 from tests.dashboard.studies.sizing.test_command import MEASURED
 

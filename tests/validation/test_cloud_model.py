@@ -9,8 +9,10 @@ import pytest
 from benchmarks import measurements
 from benchmarks.cloud_marks import falls, need_and_violations, plant_powers
 from benchmarks.cloud_sites import means_of, stations
-from benchmarks.synthetic import PLANTS, from_means, from_minutes, summary
+from benchmarks.synthetic import PLANTS, from_means, from_minutes, highly_variable_days, summary
+from engine.plant.parameters import Plant
 from engine.sky.climates import CLIMATES
+from engine.sky.scores import LARGE_PLANT, ROOF
 from engine.sky.synthetic import generate_seconds
 
 
@@ -39,14 +41,22 @@ def test_falls_and_violations_from_hours_are_within_a_quarter_of_varennes(data):
     assert np.mean([ramps(joined(seed), 4) for seed in range(5)], axis=0) == pytest.approx(measured, rel=0.25)
 
 
-def test_hours_give_about_the_measured_battery(data):
+def test_the_table_in_use_does_as_well_as_the_scores_that_are_quoted(data):
     rows = pd.concat(from_means(site, CLIMATES["high"].table) for site in stations(data))
-    for _, own in rows.groupby("plant"):
-        found = summary(own)
-        assert found["months"] > 45
-        assert 0.9 <= found["median ratio"] <= 1.1 and found["median error"] <= 0.15
-        assert 0.85 <= found["violations"] <= 1.2
-        assert found["in range"] >= 0.9 * found["months"] and found["top over bottom"] < 2.2
+    for plant, quoted in {"50 MW": LARGE_PLANT, "500 kW roof": ROOF}.items():
+        found = summary(rows[rows.plant == plant])
+        assert found["months"] == pytest.approx(quoted.months, abs=2)
+        assert 0.9 <= found["median ratio"] <= 1.1 and 0.85 <= found["violations"] <= 1.2
+        assert 100 * found["median error"] <= quoted.error_pct
+        assert found["in range"] >= 0.9 * found["months"]
+        assert found["top over bottom"] == pytest.approx(quoted.span, rel=0.1)
+
+
+@pytest.mark.parametrize("step_s", [3600, 900, 300])
+def test_a_plant_outside_the_fit_gets_about_its_highly_variable_days(data, step_s):
+    days = highly_variable_days(measurements.gatton(data), step_s, Plant(rated_kw=measurements.GATTON_RATED_KW))
+    assert days["medium"] <= days["measured"] == 5 <= days["extreme"]
+    assert days["high"] == pytest.approx(5, abs=3)
 
 
 @pytest.mark.parametrize("plant", PLANTS)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.shared.clouds import cloud_scores
 from dashboard.studies.sizing import uncertainty, words
 from dashboard.studies.sizing.views.forecast import WHAT_IF, bound_verdict, nowcast_verdict
 from engine.battery.cycles import DEPTH_EDGES_PCT, cycles_by_depth
@@ -216,7 +217,7 @@ def _by_variability(run: Run) -> Detail:
     }
     answers = {level: answers.get(level, run.answer) for level in CLIMATES}
     sizes = "; ".join(f"{level}: {words.to_buy(each)}" for level, each in answers.items())
-    scores = uncertainty.cloud_scores(study_source(run.study, run.given).step_s)
+    scores = cloud_scores(study_source(run.study, run.given).step_s)
     text = f"By the variability of the modelled clouds, {sizes}. {scores}"
     found = {
         "by_variability": {level: optimum_row(each.curve) for level, each in answers.items()},

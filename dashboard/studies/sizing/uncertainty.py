@@ -11,15 +11,6 @@ from engine.sizing.question import Question
 from engine.sizing.sensitivity import CONFIDENCE_PCT, RESAMPLES, Interval, Swing
 from engine.study.model import Study
 from engine.study.sizing import VARIABILITY, WeatherRange
-from engine.units import SECONDS_PER_MINUTE
-
-_FROM_HOURS = "The clouds are modelled from hours. Measure on site before you buy."
-_FROM_MINUTES = "The clouds are modelled from minutes."
-
-
-def cloud_scores(step_s: float) -> str:
-    """Return how far the cloud model is to be trusted from data of this step."""
-    return _FROM_MINUTES if step_s <= SECONDS_PER_MINUTE else _FROM_HOURS
 
 
 def weather_name(weather: WeatherRange, end: int) -> str:

@@ -1,6 +1,7 @@
 """The tab on what could change the answer."""
 
 from dashboard.shared import formats
+from dashboard.shared.clouds import cloud_scores
 from dashboard.shared.view import Block, Cell, Chart, Notice, Table, Text, View
 from dashboard.studies.sizing import uncertainty, words
 from dashboard.studies.sizing.figures import battery as figures
@@ -42,7 +43,7 @@ def _view(study: Study, searches: bool) -> View:
         with progress.part(0.3, 0.7):
             blocks.append(Text(text=" ".join(map(if_rougher, progress.steps(ranges, "Sizing for rougher clouds")))))
     if generates_seconds(study):
-        blocks.append(Text(text=uncertainty.cloud_scores(study_source(study).step_s)))
+        blocks.append(Text(text=cloud_scores(study_source(study).step_s)))
     blocks.append(_prices(answer))
     days = f"{uncertainty.interval(question, resample(answer))} {uncertainty.short_record(question)}"
     blocks.append(Text(title="Other days", text=days.strip()))
