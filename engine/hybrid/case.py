@@ -20,7 +20,7 @@ from engine.ramps.rule import RampRule, Terms
 from engine.runtime import cache, work
 from engine.runtime.lazy import cached_property
 from engine.series.part_days import day_weights
-from engine.series.passes import bounded_pass
+from engine.series.passes import bounded_pass, first_pass
 from engine.series.record import Record
 from engine.units import DAYS_PER_YEAR, SECONDS_PER_HOUR, Floats
 
@@ -285,8 +285,8 @@ class HybridCase:
 def _sums(power: Record, intervals: Intervals, clips_above_kw: float, export_kw: float) -> Floats:
     def compute() -> Floats:
         pieces = []
-        with bounded_pass(power, "Taking this record's hourly means", bytes_per_sample=32, ns_per_sample=10):
-            for chunk in power.chunks("Taking the hourly means"):
+        with bounded_pass(power, "Taking this record's hourly means", bytes_per_sample=64, ns_per_sample=10):
+            for chunk in first_pass(power, "Taking the hourly means"):
                 edges = intervals.edges[intervals.within(chunk, with_end=True)] - chunk.offset
                 pieces.append(kernels.interval_sums(chunk.values, edges, float(clips_above_kw), float(export_kw)))
         return np.concatenate(pieces, axis=1)
