@@ -21,7 +21,11 @@ _AVAILABLE = re.compile(r"((pv|solar|plant|ac|active|power) )*available( (pv|sol
 def export_column(names: Sequence[str]) -> str | None:
     """Return the column of power that is most surely named as the plant's export, if there is one."""
     ranks = {name: rank for name in names if (rank := _rank(spelled(name))) is not None}
-    return min(ranks, key=ranks.__getitem__, default=None)
+    best = min(ranks, key=ranks.__getitem__, default=None)
+    # "Meter" alone does not say which of several is at the grid connection.
+    if best is not None and _EXPORTS[ranks[best][2]] is _METER and list(ranks.values()).count(ranks[best]) > 1:
+        return None
+    return best
 
 
 def available_column(names: Sequence[str]) -> str | None:

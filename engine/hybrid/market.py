@@ -8,6 +8,7 @@ from engine.errors import InputError, Remedy
 from engine.hybrid.parameters import HybridOptions
 from engine.money.clock import SLOT_NS, LocalClock, clock_of
 from engine.money.tariff import Placed, period_prices, series_prices, step_prices
+from engine.series.clock import on_clock, stated_clock
 from engine.series.record import Chunk, Record
 from engine.units import Floats, Ints
 
@@ -42,7 +43,7 @@ def are_illustrative(options: HybridOptions) -> bool:
 
 def intervals_of(power: Record, options: HybridOptions, series: Record | None) -> tuple[Intervals, Placed | None]:
     """Return a record's intervals, and how a series of prices was placed on its calendar."""
-    clock = clock_of(power)
+    clock = clock_of(power, on_clock(power, stated_clock(None, [series])).tz if power.tz_guessed else None)
     slots = np.arange(clock.wall.size)
     # A sample belongs to the slot that holds its middle.
     lead_ns = power.start_ns + power.step_ns // 2 - clock.first_slot * SLOT_NS

@@ -47,3 +47,13 @@ def test_from_an_upload_to_the_report_for_one_month(planner, tmp_path):
     report = Path(download.value.path()).read_text(encoding="utf-8")
     assert "missed the required compliance" in report and "Output may rise by at most 1.00 MW (10 % of the" in report
     assert "2024-05-20 12:10:00" in report and "<dt>Cloud speed" not in report
+
+
+def test_a_historians_rows_are_joined_and_the_column_is_named(planner):
+    planner.open("/check?plant.rated_kw=50000&rule.compliance_pct=98.5")
+    case = Path(__file__).parent.parent / "engine" / "reading" / "cases" / "historian_swinging_door.csv"
+    upload(planner.follow("Upload the plant's export"), case)
+    planner.follow("Check the plant")
+    assert planner.sentence.startswith("The plant kept the rule on 16 June 2025")
+    assert "Column checked: POI Active Power (MW)." in planner.sentence
+    expect(planner.page.get_by_text("They are joined by straight lines")).to_be_visible()

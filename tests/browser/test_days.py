@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from tests.naive import days as naive
 from tests.stored import add_files
@@ -87,3 +88,11 @@ def test_the_example_opens_with_an_answer_and_the_papers_plant_with_its_ramps(pl
     assert calendar["y"] + calendar["height"] <= 900
     assert "0.3825 p.u." in planner.text
     assert planner.numbers()["Extreme ramp, worst timing"] == "61.4 %/min"
+
+
+def test_a_plants_battery_and_load_are_no_inverters(planner, data):
+    gatton = add_files(data / "sites" / "gatton_plant_1min.csv.gz")
+    planner.open(f"/days?data.dataset={gatton}&plant.rated_kw=3275&tab=sensors")
+    expect(planner.page.get_by_text("only power_kw counts as one")).to_be_visible()
+    planner.set("days.sensors", "power_kw, load_kw")
+    expect(planner.page.get_by_text("The inverters are power_kw and load_kw.")).to_be_visible()

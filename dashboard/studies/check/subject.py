@@ -90,13 +90,13 @@ class Subject:
             return None
         if self.info.understood.between == "join":
             text = (
-                "The rows are joined by straight lines, as a historian's compressed values. If they were logged on "
-                "change, that hides sudden steps: read the file again and hold them."
+                "They are joined by straight lines, as a historian's compressed values. If they were logged on change, "
+                "that hides sudden steps: set “Between irregular rows” (--between) to hold."
             )
         else:
             text = (
                 "Each value is held until the next row, as in a log of changes. If a historian compressed them, that "
-                "turns slow ramps into violations: read the file again and join them."
+                "turns slow ramps into violations: set “Between irregular rows” (--between) to join."
             )
         return Notice(title="The rows are irregular", text=text, level="warning")
 

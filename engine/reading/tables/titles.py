@@ -1,10 +1,12 @@
 """What the lines above a table say: the site, the zone, the unit, and the program that wrote the file."""
 
 import dataclasses
+import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from engine.reading.tables.cells import parse_number
 from engine.reading.tables.table import Hints
 from engine.reading.words.measures import PRICE
 from engine.reading.words.units import WORK, currency_in, parse_unit, stated_unit
@@ -29,7 +31,7 @@ _FORMATS = {
     r"^hour_index timestamp\b": Hints("HelioScope", stamps="start", unit="W"),
     r"^identifiant prm\b": Hints("Enedis", stamps="end"),
     r"^(?=.*\bsettlementdate\b).*\b(rrp|regionid|duid)\b": Hints("AEMO", tz="UTC+10:00", stamps="end"),
-    r"^delivery ?date\b.*\bsettlement ?point": Hints("ERCOT", tz="America/Chicago"),
+    r"^(?=.*\bdelivery ?date\b).*\bsettlement ?point": Hints("ERCOT", tz="America/Chicago"),
     r"\bptid lbmp\b": Hints("NYISO", tz="America/New_York"),
     r"^elspot prices\b": Hints("Nord Pool", tz="Europe/Berlin"),
 }
@@ -148,12 +150,17 @@ def _site(facts: Sequence[tuple[str, str]]) -> Site | None:
 
 def _degrees(facts: Sequence[tuple[str, str]], label: str, negative: str) -> float | None:
     for key, value in facts:
-        match = re.fullmatch(rf"({_NUMBER})\s*\W?\s*([nsew]?)", value.strip().lower())
-        if match and re.match(label, key):
-            degrees = float(match[1].replace(",", "."))
+        match = re.fullmatch(r"(.*?[\d)-])\s*[^\w)-]?\s*([nsew]?)", value.strip().lower())
+        if match and re.match(label, key) and (degrees := _number(match[1])) is not None:
             flipped = match[2] == negative or re.search(rf"deg\w* {negative}\b", key)
             return -abs(degrees) if flipped else degrees
     return None
+
+
+def _number(text: str) -> float | None:
+    """Return the number in a cell, as the table's own cells may spell it."""
+    parsed = parse_number(text, None) or parse_number(text, "comma")
+    return parsed[0] if parsed and parsed[1] is None and not math.isnan(parsed[0]) else None
 
 
 def _zone(facts: Sequence[tuple[str, str]]) -> str | None:
@@ -161,7 +168,7 @@ def _zone(facts: Sequence[tuple[str, str]]) -> str | None:
         if key == "utc offset seconds" and re.fullmatch(r"-?\d{1,5}", value) and abs(int(value)) <= 14 * 3600:
             return offset_name(int(value))
         if re.fullmatch(r"time ?zone|tz|zeitzone|fuseau horaire|utc offset|time reference", key):
-            if re.fullmatch(_NUMBER, value) and abs(hours := float(value.replace(",", "."))) <= 14:
+            if (hours := _number(value)) is not None and abs(hours) <= 14:
                 return offset_name(hours * 3600)
             if found := zone_in(value):
                 return found

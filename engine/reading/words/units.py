@@ -130,7 +130,7 @@ def with_cents(unit: Unit, text: str) -> Unit:
 
 def currency_in(text: str) -> str:
     """Return the sign or code of the first currency that a text names, or nothing. Cents stand for their currency."""
-    match = _CURRENCY.search(re.sub(r"(?<=[a-z])(?=[A-Z]{3})", " ", _narrow(text)))
+    match = _CURRENCY.search(re.sub(r"(?<=[a-z])(?=[A-Z]{3})|(?i:(?<=price))", " ", _narrow(text)))
     if match is None:
         return ""
     return _CURRENCY_SIGNS.get(match[0].lower(), match[0].upper())

@@ -45,7 +45,7 @@ def _any(*patterns: str) -> re.Pattern[str]:
 
 
 TIME_NAME = _any(
-    r"time|date|datum|zeit|horodat|heure|fecha|tijd|epoch|unix|stamp|period|interval|last changed|yyyy",
+    r"time|date|datum|zeit|horodat|heure|fecha|tijd|epoch|unix|stamp|period|interval|last changed|yyyy|hourutc",
     r"giorno|czas|дата|время|日",
     r"\b(t|ts|dt|utc|data|hora|ora|tid|dato|day|tag|jour|dia|start|begin|from|von|end|until|bis|year|month)\b",
 )

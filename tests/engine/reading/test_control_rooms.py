@@ -148,6 +148,11 @@ def test_a_set_point_is_not_checked_in_place_of_the_meter(sunramp, write, comman
     assert (found["column"], found["violations"]) == (f"{meter} (MW)", 60)
 
 
+def test_of_several_meters_none_is_taken_unasked(refused, write):
+    rows = [f"{30 + value % 7},{value % 5}" for value in range(200)]
+    assert "Use --column" in refused("check", write(every("1s", rows, header="time,Meter A (MW),Meter B (MW)")), *RULE)
+
+
 def test_the_check_names_its_column_everywhere_and_warns_of_a_set_point(sunramp, write, tmp_path):
     path = write(every("1s", np.repeat([40, 20], 100), header="time,POI_P_SP (MW)"))
     found = sunramp("check", path, *RULE, "--events", tmp_path / "events.csv")

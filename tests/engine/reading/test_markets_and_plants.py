@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from engine import find_places
 from engine.reading import ReadOptions, read_files
 
 EAST = "--rated-kw 10 --profile steady --tilt-deg 30 --azimuth-deg 90"
@@ -106,3 +107,19 @@ def test_the_sun_says_which_zone_an_epw_of_pvgis_is_in(data, tmp_path, file, tz)
     assert dataset.info.tz == tz
     solar_noon_h = 12 - dataset.info.site.longitude / 15
     assert dataset.info.quality["noon_h"] == pytest.approx(solar_noon_h, abs=0.25)
+
+
+def test_a_closing_midnight_is_no_day(sunramp):
+    found = sunramp("size", "day_with_closing_midnight.csv", "--sizes", 1)
+    uncontrolled = next(row for row in found["options"] if row["strategy"] == "none")
+    assert (found["to_year"], uncontrolled["lcoe"]) == pytest.approx((365, 0.0774), rel=1e-3)
+
+
+def test_the_ideal_battery_under_negative_prices_is_no_worse_than_a_feasible_schedule(sunramp):
+    flags = "--battery-kwh 10 --battery-kw 5 --dispatch ideal"
+    assert sunramp(*bill("june", "prices_negative_nights.csv", flags).split())["bill"] <= -20.0573
+
+
+def test_a_town_with_brackets_is_found_as_it_is_suggested():
+    town = find_places("Frankfurt (Oder), Germany")[0]
+    assert (town.site.latitude, town.site.longitude) == pytest.approx((52.35, 14.55), abs=0.01)

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.hybrid.market import intervals_of
+from engine.hybrid.parameters import HybridOptions
 from engine.reading import Question
 from engine.series.record import Site
 from engine.sky.sun import Sky
@@ -123,3 +125,15 @@ def test_a_day_without_a_month_is_one_of_the_year_unless_the_start_is_told(read)
     text = "Day;Time;GHI\n" + "".join(f"{day};{hour:02}:00;{30 * hour}\n" for day in (1, 2) for hour in range(24))
     assert "give the first time" in read(text).info.warnings[0]
     assert read(text, first_time="2024-06-01").record().time(24).isoformat() == "2024-06-02T00:00:00+00:00"
+
+
+@pytest.mark.parametrize("facts", ["39.74,-105.18,-7", "3.974E+01,105.18-,7-", "39.74° N,(105.18),(7)"])
+def test_a_title_spells_its_numbers_as_a_table_may(read, facts):
+    info = read(every("1h", [0, 0, 0], header=f"Latitude,Longitude,Time Zone\n{facts}\ntime,GHI")).info
+    assert (info.site, info.tz) == (Site(39.74, -105.18), "UTC-07:00")
+
+
+def test_a_market_that_states_its_zone_settles_a_hybrid_plant(read):
+    power = read(table(CENTRAL, np.maximum(5 - np.abs(CENTRAL.hour - 12), 0))).record()
+    prices = read(table(CENTRAL, range(len(CENTRAL)), "time,Price ($/kWh)", STATED), quantity="price").record()
+    assert intervals_of(power, HybridOptions(), prices)[0].price[-48:].tolist() == list(range(len(CENTRAL)))[-48:]
