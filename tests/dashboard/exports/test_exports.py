@@ -238,7 +238,7 @@ def test_a_view_does_not_outlive_its_data_and_names_the_input_that_is_gone():
 def test_the_choice_of_pages_and_tabs():
     assert chosen_tabs([f"{USE}:money", "sizing", f"{USE}:flows"]) == {
         "/sizing": ["specification"],
-        f"/{USE}": ["flows", "money"],
+        f"/{USE}": ["flows", "money", "matching"],
     }
     for choice, message in (([], "at least one"), (["size"], "no page 'size'"), ([f"{USE}:x"], "Choose from flows")):
         with pytest.raises(InputError, match=message):
