@@ -62,7 +62,7 @@ def lights_of(
     """Yield each month's measured light and that at each level, with the same step and the same gaps."""
     for record in site.records:
         coarse = means_of(record, step_s)
-        lights = {}
+        lights: dict[str, Record] = {}
         for level in LIKELY_LEVELS:
             ticks = clouds_under(coarse, levels(table)[level], seed, min(tick_s, round(record.step_s)))
             lights[level] = means_of(ticks, round(record.step_s))

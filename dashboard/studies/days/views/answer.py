@@ -103,7 +103,7 @@ def _numbers(study: Study, classes: DayClasses, ranges: Ints | None) -> KeyNumbe
             value, note = note, "incomplete" if days else ""
         elif ranges is not None:
             value = words.share_range(ranges[category - 1], categories.size)
-            note += " in the calendar"
+            note = f"{formats.plural(days, 'day')} in the calendar"
         items.append(KeyNumber(label=f"Category {category}, DARR {darr}", value=value, note=note))
     return KeyNumbers(items=items)
 
