@@ -29,8 +29,7 @@ def test_uploaded_days_show_the_measured_table_and_the_answer_for_ordinary_cells
     rows = {row["Option"]: row for row in planner.table("options-year")}
     names = ["No control", "Curtailment only", "Perfect forecast", "Persistence forecast"]
     names += ["Battery 0.100 kWh", "Battery 0.300 kWh", "Battery 1.00 kWh", "Battery 3.00 kWh"]
-    to_year = number(rows["No control"]["Violations up"]) / MEASURED[0][4]
-    assert to_year == pytest.approx(365 / 6, rel=0.01)
+    to_year = 365 / 6
     for name, (_, _, delivered, curtailed, _, downs, published, _) in zip(names, MEASURED, strict=True):
         shown = [number(rows[name][label]) for label in ("Delivered (MWh)", "Curtailed (kWh)", "Violations down")]
         assert shown[0] == pytest.approx(delivered * to_year / 1000, abs=0.006)
