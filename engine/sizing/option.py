@@ -103,7 +103,9 @@ class Option:
     @property
     def curtailed_pct(self) -> float:
         """Return the share of that energy which is curtailed."""
-        return 100 * max(self.curtailed_kwh, 0.0) / self.available_kwh if self.available_kwh > 0 else 0.0
+        if not self.curtailed_kwh > 1e-12 * self.available_kwh > 0:  # less is rounding noise
+            return 0.0
+        return 100 * self.curtailed_kwh / self.available_kwh
 
     def row(self) -> dict[str, Any]:
         """Return the figures by name, as in a row of `sunramp size --json`."""

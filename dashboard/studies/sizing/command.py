@@ -153,7 +153,7 @@ def _print(answer: Answer, warnings: list[str], further: list[str]) -> None:
     if answer.has_recommendation:
         duty = f"{words.name(best)}: {words.demands(question, best)}." if best.battery else ""
         _say(f"{duty} Control: {controller_text(best)} {relies_on(best)}".strip())
-    print_block(options_table(answer))
+    print_block(options_table(answer, narrow=True))
     _say(*further)
 
 

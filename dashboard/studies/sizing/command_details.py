@@ -24,7 +24,7 @@ from engine.sizing.sensitivity import CONFIDENCE_PCT, price_sensitivities, resam
 from engine.sky.climates import CLIMATES
 from engine.study.inputs import GivenData, generates_seconds, study_source
 from engine.study.model import Study
-from engine.study.sizing import VARIABILITY, sizing_question, weather_ranges
+from engine.study.sizing import ROUGHER, VARIABILITY, sizing_question, weather_ranges
 
 
 @dataclass(frozen=True)
@@ -210,7 +210,7 @@ def _cycles(run: Run) -> Detail:
 
 
 def _by_variability(run: Run) -> Detail:
-    answers = {
+    answers: dict[str, Answer] = {
         level: solve(sizing_question(run.study.replace({VARIABILITY: level}), run.given), drawn=False)
         for level in CLIMATES
         if level != run.study.data.variability
@@ -219,6 +219,9 @@ def _by_variability(run: Run) -> Detail:
     sizes = "; ".join(f"{level}: {words.to_buy(each)}" for level, each in answers.items())
     scores = cloud_scores(study_source(run.study, run.given).step_s)
     text = f"By the variability of the modelled clouds, {sizes}. {scores}"
+    if run.answer.has_recommendation:
+        held = under_other_weather(answers[ROUGHER].question, run.answer.recommended.design)
+        text = f"{uncertainty.held_fixed(run.answer.question, f'{ROUGHER} variability', held)} {text}"
     found = {
         "by_variability": {level: optimum_row(each.curve) for level, each in answers.items()},
         "needs_battery_by_variability": {level: each.needs_battery for level, each in answers.items()},

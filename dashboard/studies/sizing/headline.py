@@ -126,7 +126,7 @@ def key_numbers(answer: Answer) -> KeyNumbers:
     items = [_battery(answer)]
     if best.battery:
         items.append(_price(answer) if words.by_money(question) else _peak(question, best))
-    curtailed = f"{formats.energy(max(best.curtailed_kwh, 0) * question.coverage.to_year)} a year"
+    curtailed = f"{formats.energy(best.curtailed_pct / 100 * best.available_kwh * question.coverage.to_year)} a year"
     if math.isnan(question.coverage.to_year):
         curtailed = "of the available energy"
     kept = words.compliance(question, best.worst_period_pct)

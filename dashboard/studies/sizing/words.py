@@ -14,8 +14,7 @@ from engine.sizing.summary import PUBLISHED_PRICE_UP_TO_KWH, beyond_published_pr
 from engine.sizing.traces import shown_terms
 from engine.study.presets import has_illustrative_prices, has_unconverted_prices
 
-_NAMES = {
-    **STRATEGIES,
+_NAMES = {str(strategy): label for strategy, label in STRATEGIES.items()} | {
     "adaptive": "Power ceiling, no battery",
     "window": "Window limit, no battery",
     "nowcast": "Nowcast, no battery",

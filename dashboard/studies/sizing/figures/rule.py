@@ -45,7 +45,7 @@ def by_requirement(question: Question, found: Mapping[float, Option]) -> Figure:
     """Return the yearly cost of the cheapest design for each required compliance."""
     levels = list(found)
     required_pct = question.rule.compliance_pct
-    marked = levels.index(required_pct) if required_pct in found else None
+    marked = levels.index(required_pct) if required_pct is not None and required_pct in found else None
     each = "" if question.rule.period == "record" else f" in each {question.rule.period}"
     names = [level_name(level) for level in levels]
     priced = question.at_compliance(required_pct or 0.0)

@@ -17,6 +17,8 @@ from engine.sizing.summary import main_options
 from engine.study.model import Study
 
 Column = tuple[TableColumn, Sequence[Cell]]
+# So many columns of money fit a terminal.
+_NARROW = 6
 
 
 def side_by_side(study: Study) -> View:
@@ -54,7 +56,7 @@ def _parts(answer: Answer) -> Chart:
     )
 
 
-def options_table(answer: Answer) -> Table:
+def options_table(answer: Answer, narrow: bool = False) -> Table:
     """Return the main designs for a year, or over the record if that is too short to stand for one."""
     question = answer.question
     shown = main_options(answer)
@@ -62,7 +64,7 @@ def options_table(answer: Answer) -> Table:
     columns: list[Column] = [(TableColumn(label="Option"), [words.name(each) for each in shown])]
     note = f"Violations counted by: {method(question.rule, 'step')}."
     if words.by_money(question) and has_year:
-        columns += _money_columns(question, shown)
+        columns += _money_columns(question, shown)[: _NARROW if narrow else None]
         note = f"Nobody can buy a perfect forecast. Compliance by: {method(question.rule)}."
     else:
         columns += _paper_columns(question, shown, question.coverage.to_year if has_year else 1.0)

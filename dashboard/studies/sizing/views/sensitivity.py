@@ -2,7 +2,7 @@
 
 from dashboard.shared import formats
 from dashboard.shared.clouds import cloud_scores
-from dashboard.shared.view import Block, Cell, Chart, Notice, Table, Text, View
+from dashboard.shared.view import Block, Cell, Chart, Link, Notice, Table, Text, View
 from dashboard.studies.sizing import uncertainty, words
 from dashboard.studies.sizing.figures import battery as figures
 from dashboard.studies.sizing.views.shared import answered, coarsely, require_costs, table_of, view_of
@@ -16,8 +16,9 @@ from engine.sizing.question import Question
 from engine.sizing.sensitivity import price_sensitivities, resample
 from engine.study.inputs import generates_seconds, study_source
 from engine.study.model import Study
-from engine.study.sizing import WeatherRange, weather_ranges
+from engine.study.sizing import ROUGHER, VARIABILITY, WeatherRange, weather_ranges
 
+_TO_ROUGHER = Link(label="Size for rougher clouds", changes={VARIABILITY: ROUGHER})
 _NO_ANSWER = Notice(text="No design reaches the required compliance, so there is no answer to test.")
 
 
@@ -43,7 +44,10 @@ def _view(study: Study, searches: bool) -> View:
         with progress.part(0.3, 0.7):
             blocks.append(Text(text=" ".join(map(if_rougher, progress.steps(ranges, "Sizing for rougher clouds")))))
     if generates_seconds(study):
-        blocks.append(Text(text=cloud_scores(study_source(study).step_s)))
+        links = [] if study.data.variability == ROUGHER else [_TO_ROUGHER]
+        blocks.append(
+            Notice(title="The clouds are modelled", text=cloud_scores(study_source(study).step_s), links=links)
+        )
     blocks.append(_prices(answer))
     days = f"{uncertainty.interval(question, resample(answer))} {uncertainty.short_record(question)}"
     blocks.append(Text(title="Other days", text=days.strip()))
