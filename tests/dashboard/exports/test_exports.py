@@ -335,7 +335,7 @@ def test_an_export_reports_progress_and_stops_when_cancelled(client, monkeypatch
     assert stopped.wait(10)
 
 
-def test_an_export_that_outgrows_the_memory_limit_is_refused(uploaded, monkeypatch):
+def test_an_export_that_outgrows_the_memory_limit_is_refused(monkeypatch):
     monkeypatch.setenv("SUNRAMP_MAX_STUDY_MB", "20")
     with pytest.raises(InputError, match=r"Writing the report would take about 3\d MB"):
-        kinds.export_job("report", uploaded.to_query(), ["worst-case"], "")
+        kinds.export_job("report", "v=1", ["worst-case"], "")
