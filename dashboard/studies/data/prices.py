@@ -8,6 +8,7 @@ from dashboard.studies.data.wording import period_words
 from engine.errors import InputError
 from engine.money.prices import same_currency
 from engine.money.tariff import currency_of, price_record
+from engine.money.tariff_options import Side
 from engine.series import store
 from engine.series.dataset import Dataset
 from engine.series.record import Record
@@ -41,7 +42,7 @@ def price_notices(study: Study) -> list[Notice]:
 def _notice(study: Study, parameter: str, dataset: Dataset) -> Notice:
     what, onward = _USES[parameter]
     links = [onward, Link(label="Stop using them", changes={parameter: None, f"{parameter}_column": None})]
-    side = "import" if what == "import" else "export"
+    side: Side = "import" if what == "import" else "export"
     try:
         record = price_record(dataset, study.values()[f"{parameter}_column"], side, parameter)
     except InputError as error:

@@ -78,7 +78,7 @@ def _subject(study: Study, dataset_id: str, column: str | None, field: str) -> S
     if stored and is_main:
         quality = quality.model_copy(update={name: getattr(stored, name) for name in _ROW_COUNTS})
     outdated = _outdated(dataset, stored)
-    if (record.tz, record.tz_assumed) != (info.tz, info.tz_assumed):
+    if (record.tz, record.tz_assumed, record.tz_guessed) != (info.tz, info.tz_assumed, info.tz_guessed):
         outdated |= {text for text in info.notes if text.startswith(_ZONE_NOTES)}
         remarks.append(f"The files name no time zone. They are read as {record.tz}, which suits the site.")
     warnings = [*(text for text in info.warnings if text not in outdated), *warnings]

@@ -104,3 +104,23 @@ def test_a_meter_file_that_also_holds_pv_offers_it(tmp_path):
     offer = PAGE.answer(study).blocks[1].blocks[0]
     assert offer.label == "Use PV (kW) as the PV"
     assert "The study runs on PV (kW)" in PAGE.answer(study.replace(offer.changes)).blocks[0].text
+
+
+def test_prices_are_confirmed_in_their_own_currency(tmp_path):
+    times = pd.date_range("2024-06-01", periods=48, freq="h", name="time")
+    pd.DataFrame({"Price (EUR/MWh)": 100 + 200 * (times.hour >= 18)}, times).to_csv(tmp_path / "spot.csv")
+    values = {"use.import_prices": add_files(tmp_path / "spot.csv", quantity="price")}
+    (notice,) = notices("/data", values)
+    assert notice.title == "These prices are in use for import" and "labelled $" in notice.text
+    assert "from 0.100 to 0.300 €/kWh, 0.150 on average" in notice.text
+    assert notices("/data", values | notice.links[0].changes)[0].level == "info"
+
+
+def test_a_site_settles_a_zone_that_was_guessed_from_clock_changes(tmp_path):
+    times = pd.date_range("2024-03-05", "2024-03-15", freq="h", tz="America/Chicago")
+    light = sunshine(times + pd.Timedelta("30min"), Site(30.3, -97.7))["ghi"]
+    pd.DataFrame({"GHI (W/m2)": light}, times.tz_localize(None).rename("time")).to_csv(tmp_path / "site.csv")
+    values = {"data.dataset": add_files(tmp_path / "site.csv")}
+    assert "Warning" in dict(table("notes", values, "notes"))
+    notes = table("notes", values | {"plant.latitude": 30.3, "plant.longitude": -97.7}, "notes")
+    assert "Warning" not in dict(notes) and "read as America/Chicago" in notes[-1][1]
