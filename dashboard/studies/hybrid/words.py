@@ -10,6 +10,7 @@ from engine.hybrid.case import HybridCase, HybridDesign
 from engine.hybrid.market import are_illustrative
 from engine.hybrid.outcome import Outcome
 from engine.hybrid.parameters import COUPLINGS
+from engine.money.periods import price_table
 from engine.study.model import Study
 
 UPLOAD_PRICES = Link(label="Upload market prices", path="/data", changes={"for": "prices", "as": "hybrid.prices"})
@@ -72,9 +73,13 @@ def reserve(outcome: Outcome) -> str:
 def earnings(outcome: Outcome, about: str = "") -> tuple[str, str]:
     """Return the sentence on what the battery earns, and the words in it that matter."""
     case = outcome.case
-    amount = f"{about}{yearly_money(case, abs(outcome.earned))} {span(case)}"
+    amount = f"{about}{yearly_money(case, abs(outcome.earned))}"
+    if not math.isnan(case.to_year):
+        amount += " a year"
     subject = f"With {'a' if case.is_dc else 'an'} {COUPLINGS[case.options.coupling]} battery of {size(outcome.design)}"
     way = "less" if outcome.earned < 0 else "more"
+    if outcome.fines:
+        return f"{subject}, the plant earns after fines {amount} {way} than the PV alone with no rule.", amount
     return f"{subject}, the plant earns {amount} {way} than the PV alone.", amount
 
 
@@ -122,7 +127,7 @@ def flattery(case: HybridCase) -> Notice:
 
 def _illustrative(case: HybridCase) -> str:
     scale, unit = price_scale(case)
-    prices = case.intervals.price * scale
+    prices = price_table(case.options.price or 0.0, case.options.price_periods) * scale
     return f"from {formats.short(prices.min())} to {formats.short(prices.max())} {unit}, with an evening peak"
 
 
