@@ -69,7 +69,7 @@ class HybridOptions(Section):
         low=-MOST_PRICE,
         high=MOST_PRICE,
         step=0.01,
-        blank="none; illustrative on the example",
+        blank="not given",
         when=_WITHOUT_SERIES,
     )
     price_periods: str | None = param(
