@@ -80,7 +80,7 @@ def test_frames_hold_the_rows_of_the_commands(sunramp, tmp_path):
 
     rows = pd.json_normalize(sunramp("size", file, "--sizes", "1,2")["options"])
     sized = library.size_battery(power, 10, options=library.SizingOptions(sizes=(1, 2))).to_frame()
-    pd.testing.assert_frame_equal(sized, rows)
+    pd.testing.assert_frame_equal(sized, rows.astype({"margin_points": float}))  # JSON has null for NaN
 
     rows, days = pd.DataFrame(sunramp("days", file)["days"]), library.classify_days(ghi).to_frame()
     assert list(days) == list(rows) and days.darr.tolist() == rows.darr.tolist()

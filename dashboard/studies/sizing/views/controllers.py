@@ -33,7 +33,7 @@ def side_by_side(answer: Answer) -> list[Block]:
     shown = {}
     if answer.has_recommendation:
         rows.append({"Controller": words.control(best), **design_cells(question, best)})
-        shown[f"Recommended: {words.control(best).lower()}"] = best.design
+        shown[f"{words.control(best)} (recommended)"] = best.design
     for name, option in found.items():
         if option is best:
             continue

@@ -31,7 +31,7 @@ def cloudy(tmp_path_factory):
         (50, [], {"strategy": "none"}, "The output is P."),
         (
             97,
-            [*TUNED, "--budget-pct", 0, "--battery-install", 1e8],
+            [*TUNED, "--budget-pct", 0, "--battery-install", 1e8, "--margin-points", 0],
             {"strategy": "adaptive", "recovery_s": 1800},
             "headroom = 500 kW",
         ),
