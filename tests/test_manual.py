@@ -48,7 +48,8 @@ def test_the_library_examples(tmp_path, monkeypatch):
 def test_every_library_name_exists_and_is_in_the_manual():
     text = (ROOT / "docs" / "library.md").read_text()
     for name in set(engine.__all__) - {"__version__"}:
-        assert getattr(engine, name).__name__ == name
+        found = getattr(engine, name)
+        assert isinstance(found, dict) if name.isupper() else found.__name__ == name
         assert f"`{name}`" in text
 
 
