@@ -52,7 +52,7 @@ def main() -> None:
         save_s = best_seconds(lambda: waits.append(save(study, path)), 1)
         open_s = best_seconds(lambda: open_study_file(path, "benchmark"), 1)
         peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
-        print(f"{8 * record.length / 1e6:.0f} MB of values make a file of {path.stat().st_size / 1e6:.0f} MB")
+        print(f"{8 * record.length / 2**20:.0f} MB of values make a file of {path.stat().st_size / 2**20:.0f} MB")
     print(f"Save: {save_s:.1f} s, {save_s / bare_s:.2f} times bare zlib; at most {waits[0]:.2f} s between pieces")
     print(f"Open: {open_s:.1f} s, {open_s / bare_s:.2f} times bare zlib")
     print(f"Most memory allocated: {peak_mb:.0f} MB")

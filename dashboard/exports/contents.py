@@ -1,11 +1,10 @@
 """What goes into an export: the chosen views of a study."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from dashboard.shared.page import ANSWER, COVER, Page
-from dashboard.shared.view import Chart, Notice, Sentence, View
+from dashboard.shared.view import Notice, Sentence, View
 from dashboard.studies import study_pages
 from dashboard.studies.results import build_view
 from engine.errors import InputError
@@ -114,11 +113,6 @@ def gather(
     if len(chapters) == 1:
         study = page.as_taken(study)[0]
     return Contents(title, study, list(chapters.values()), lines, cover, with_methods)
-
-
-def reading_of(chart: Chart) -> str:
-    """Return how to read a chart, without the sentences about clicks and drags, which need the app."""
-    return " ".join(each for each in re.split(r"(?<=\.) ", chart.reading) if not each.startswith(("Click", "Drag")))
 
 
 def _cover(chapters: list[Chapter], study: Study) -> Part | None:

@@ -11,6 +11,7 @@ from engine.errors import InputError
 from engine.plant.beam import has_parts
 from engine.series import store
 from engine.series.dataset import DatasetInfo
+from engine.series.findings import Finding
 from engine.series.quality import SUN_WARNING
 from engine.study.data_choice import EXAMPLE
 from engine.study.inputs import generates_seconds, study_source
@@ -82,9 +83,9 @@ def _for_dataset(info: DatasetInfo) -> set[str]:
     notes = " ".join(info.notes)
     return {"from-rows-to-a-regular-record", "gaps-codes-and-negative-values"} | _those(
         {
-            "spikes": "spike" in notes,
+            "spikes": Finding.SPIKES.is_in(notes),
             "running-counters": info.understood.quantity == "counter",
-            "clocks-and-time-zones": info.tz_assumed or "time zone" in notes,
+            "clocks-and-time-zones": info.tz_assumed or Finding.TIME_ZONE.is_in(notes),
             "weather-files": any(name in info.understood.format for name in ("PVGIS", "EPW", "NSRDB", "CAMS", "Meteo")),
             "checking-a-record": info.quality.get("stuck") or SUN_WARNING in notes,
         }

@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 from pydantic_core import to_json
 
-from dashboard.exports.contents import SYNTHETIC_WARNING, Contents, reading_of
+from dashboard.exports.contents import SYNTHETIC_WARNING, Contents
 from dashboard.exports.inputs import input_groups
 from dashboard.exports.methods_used import methods_used
 from dashboard.exports.sources import data_sources, made_by
@@ -49,7 +49,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"json": _script_json, "reading": reading_of}
+    environment.filters |= {"json": _script_json}
     environment.filters |= {"texts": formats.table_texts, "amounts": formats.amounts_in}
     return environment
 

@@ -11,7 +11,7 @@ from typing import Any
 import xlsxwriter
 
 from dashboard.exports.chart_data import Column, cell_value, chart_columns
-from dashboard.exports.contents import SYNTHETIC_WARNING, Chapter, Contents, Part, reading_of
+from dashboard.exports.contents import SYNTHETIC_WARNING, Chapter, Contents, Part
 from dashboard.exports.inputs import input_groups
 from dashboard.exports.sources import data_sources, made_by
 from dashboard.shared.view import Amount, Chart, KeyNumbers, Notice, Sentence, Table, Text
@@ -173,7 +173,7 @@ def _with_dates(cell: Any) -> Any:
 
 def _add_chart(book: _Book, chart: Chart, columns: list[Column], place: str, part: Part) -> _Sheet:
     thinned = "These are the points drawn: a long series is thinned." if chart.download or chart.zoom else ""
-    sheet = _results_sheet(book, chart.title, [place, reading_of(chart), thinned], [name for name, _ in columns], part)
+    sheet = _results_sheet(book, chart.title, [place, chart.reading, thinned], [name for name, _ in columns], part)
     for row in itertools.zip_longest(*(values for _, values in columns)):
         sheet.add(row)
     return sheet

@@ -29,6 +29,10 @@ _UNITS_M_S = {
 }
 
 
+class NoMotionColumns(InputError):
+    """A table has no columns of cloud motion, so it may be another kind of file."""
+
+
 @dataclass(frozen=True)
 class MotionColumns:
     """Speed and direction, or the eastward and northward components if `bearing` is None."""
@@ -61,7 +65,7 @@ def find_motion_columns(
         first, bearing, meaning = find(_EAST), None, "the northward component"
         second = find(_NORTH, first)
     if first is None or second is None:
-        raise InputError(
+        raise NoMotionColumns(
             f"{name} needs columns for speed and direction, or for the components u and v. "
             f"It has {listed(repr(each.name) for each in headers)}."
         )

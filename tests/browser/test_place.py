@@ -68,7 +68,7 @@ def test_a_fetch_goes_on_while_another_page_is_open(planner, services, monkeypat
     expect(page.locator("body > .notice")).to_have_count(0)
     page.go_back()
     page.go_back()
-    expect(page.locator(".study-line")).to_contain_text("Miami")
+    expect(page.locator("#study-summary")).to_contain_text("Miami")
     expect(page.locator(".place")).not_to_contain_text("now runs on")
 
 

@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from dashboard.studies import study_pages
+
 WEEK = "data.start=2021-07-12&data.end=2021-07-18"
 
 
@@ -77,7 +79,7 @@ def test_the_overview_gives_each_pages_answer_and_follows_the_three_steps(planne
     tiles = {tile.locator("h2").first.inner_text(): tile for tile in planner.page.locator(".tile").all()}
     assert all(tile.locator(".js-plotly-plot").count() == 1 for tile in tiles.values())
     sentences = {title: tile.locator(".sentence").inner_text() for title, tile in tiles.items()}
-    assert len(sentences) == 6
+    assert len(sentences) == len(study_pages())
     assert "At 5 %/min" in sentences["Battery sizing"]
     for title, sentence in sentences.items():
         assert planner.follow(title).sentence == sentence

@@ -10,6 +10,7 @@ from engine.check.verdict import PlantCheck, check_plant
 from engine.reading.notes import listed
 from engine.runtime.cache import cached
 from engine.series.dataset import Column, Dataset, DatasetInfo
+from engine.series.findings import Finding
 from engine.series.quality import assess
 from engine.series.record import Record, Site
 from engine.study.inputs import GivenData, site_of, study_dataset, study_power, study_source
@@ -124,7 +125,7 @@ class Subject:
         info, column = self.info, self.column
         if info is None or column is None or column.quantity != "power":
             return None
-        if column is info.columns[0] and not column.from_zero and any("Counted as zero" in n for n in info.notes):
+        if column is info.columns[0] and not column.from_zero and Finding.NEGATIVES_ZEROED.is_in(*info.notes):
             text = (
                 "Negative values were counted as zero when this data was read, which hides ramps below zero. Read the "
                 "file again and keep them."
@@ -160,7 +161,7 @@ class Subject:
         info = self.info
         if self.basis != "measured" or info is None or self.column is not info.columns[0]:
             return None
-        if any("each value is repeated" in note or "Each value holds for" in note for note in info.notes):
+        if Finding.VALUES_REPEATED.is_in(*info.notes) or Finding.STEP_CHANGES.is_in(*info.notes):
             text = "Some rows are further apart than the record's step. The ramps between them were not measured."
         elif info.understood.quantity in ("energy", "counter"):
             text = (

@@ -46,8 +46,11 @@ def settings(window: Window, system: System, comparison: Comparison) -> Table:
     """Return the values that the schedule was made with, blank ones filled in."""
 
     def span(values: Floats, divisor: float, unit: str) -> str:
-        ends = dict.fromkeys(formats.number(float(end) / divisor) for end in (values.min(), values.max()))
-        return f"{' to '.join(ends)} {unit}"
+        lowest = formats.number(float(values.min()) / divisor)
+        highest = formats.number(float(values.max()) / divisor)
+        if lowest == highest:
+            return formats.per(highest, f" {unit}")
+        return f"{lowest} to {highest} {unit}"
 
     load = formats.scale(float(abs(window.load_kw).max()))
     battery = f"{formats.energy(system.battery_kwh)}, {formats.power(system.battery_kw)}"
@@ -58,8 +61,8 @@ def settings(window: Window, system: System, comparison: Comparison) -> Table:
         ["Air temperature", span(window.temp_air, 1, "°C")],
         ["Load", span(window.load_kw, load.divisor, load.unit)],
         ["Lowest panel temperature", formats.per(formats.short(comparison.temperature_limit_c), " °C")],
-        ["Export weight β", f"{weight_text(system.beta)} kW"],
-        ["Dumping penalty", f"{weight_text(system.dump_weight)} kW"],
+        ["Export weight β", formats.per(weight_text(system.beta), " kW")],
+        ["Dumping penalty", formats.per(weight_text(system.dump_weight), " kW")],
     ]
     return Table(id="settings", title="Values used", columns=_columns("Setting", "Value"), rows=rows)
 

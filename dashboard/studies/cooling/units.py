@@ -3,6 +3,7 @@
 import numpy as np
 
 from dashboard.shared import formats
+from dashboard.shared.view import Amount
 from engine.cooling.system import System
 
 
@@ -26,4 +27,4 @@ class Units:
 
 def weight_text(weight: float) -> str:
     """Return β or the dumping penalty as one would type it."""
-    return np.format_float_positional(weight, precision=6, fractional=False, trim="-")
+    return Amount.of(np.format_float_positional(weight, precision=6, fractional=False, trim="-"), weight)

@@ -27,7 +27,7 @@ from engine.reading.notes import listed
 from engine.series.dataset import Dataset
 from engine.series.record import Record
 from engine.study.days import category_ranges, classified
-from engine.study.inputs import generates_seconds, study_peak_kw, study_power, study_record
+from engine.study.inputs import generates_seconds, study_peak_kw, study_power
 from engine.study.model import Study
 
 Json = dict[str, Any]
@@ -56,9 +56,8 @@ def run(args: argparse.Namespace) -> None:
     several = bool(args.compare_sensors or args.positions or study.days.sensors)
     dataset = read_dataset(args, args.files, all_columns=several, positions=args.positions)
     given = given_data(args, dataset)
-    record = study_record(study, given)
     # The notes from reading are already on standard error, so only the JSON repeats them.
-    notes = [*(dataset.info.notes if args.json else ()), *record.notes]
+    notes = list(dataset.info.notes) if args.json else []
     peak_kw = study_peak_kw(study, given)
     if peak_kw is not None and getattr(args, "plant.rated_kw") is None:
         study = study.replace({"plant.rated_kw": max(peak_kw, 0.1)})
@@ -66,6 +65,7 @@ def run(args: argparse.Namespace) -> None:
     elif (warnings := warn_of_rating(args, study, given)) and args.json:
         notes = [*warnings, *notes]
     record, classes = classified(study, given)
+    notes += record.notes
     plant = study.plant
     extreme = extreme_ramp(min(plant.sides_m()), plant.cloud_speed_m_s, study.days.clear_pu - study.days.shade_pu)
     result: Json = {

@@ -14,6 +14,7 @@ from engine.worst_case.motion import Motions, Window, overall_motion
 from engine.worst_case.network import Network
 from engine.worst_case.parameters import TABLE_OPTIONS, WorstCaseOptions
 from engine.worst_case.table import read_motions
+from engine.worst_case.table_columns import NoMotionColumns
 
 TABLE_FLAGS = {f"--{name.replace('_', '-')}": f"worst.{name}" for name in TABLE_OPTIONS}
 POSITIONS_HELP = "a table of each column's name with its latitude and longitude, or its east_m and north_m"
@@ -100,7 +101,6 @@ def _from_table(args: argparse.Namespace, options: WorstCaseOptions) -> dict:
         raise InputError("Several files, --output, --from and --to are for a sensor network. Give its --positions.")
     try:
         table = read_table(args.files[0], options, args.tz or "UTC")
-    except InputError as error:
-        hint = " If its columns are sensors, give their --positions." if "needs columns" in str(error) else ""
-        raise InputError(f"{error}{hint}") from None
+    except NoMotionColumns as error:
+        raise InputError(f"{error} If its columns are sensors, give their --positions.") from None
     return {**dataclasses.asdict(overall_motion(table)), "readings": table.speed_m_s.size, "notes": table.notes}

@@ -16,6 +16,7 @@ from engine.reading.notes import Notes, counted, duration_text, time_text
 from engine.reading.options import Question, ReadOptions
 from engine.reading.rows.spool import Rows, Window
 from engine.reading.times.stamps import NS_PER_HOUR
+from engine.series.findings import Finding
 from engine.series.record import SIGNED, UNITS
 from engine.units import NS_PER_DAY, NS_PER_SECOND, Floats, Ints
 
@@ -195,7 +196,7 @@ def describe_column(series: Series, written: Written, options: ReadOptions, note
         notable = meaning.quantity == "power" and written.negative_sum > written.positive_sum / 20
         notable = notable and meaning.role != "export"
         (notes.warnings if notable else notes.repairs).append(
-            f"Counted as zero: {counted(written.negative, 'negative value')}."
+            f"{Finding.NEGATIVES_ZEROED}: {counted(written.negative, 'negative value')}."
             + (" Only the check of a plant uses them as they are." if written.from_zero else "")
             + (" They are too large for standby: if this is a load or a net meter, say so." if notable else "")
         )

@@ -22,6 +22,7 @@ from engine.reading.rows.ordering import Disorder, in_order, without_gaps
 from engine.reading.rows.spikes import Bounds, Spikes, bounds_for, without_spikes
 from engine.reading.rows.spool import Rows
 from engine.reading.rows.sums import added, added_levels, negated
+from engine.series.findings import Finding
 from engine.units import NS_PER_DAY, NS_PER_SECOND
 
 TOO_COARSE = (
@@ -206,7 +207,7 @@ def _summed(channel: Channel, parts: list[Rows], form: Form) -> Rows:
 def _report_spikes(spikes: Spikes, form: Form, tz: dt.tzinfo, notes: Notes) -> None:
     unit = "kW" if form == "mean" else "kWh"
     found = (
-        f"{counted(spikes.count, 'spike')} of up to {spikes.largest:,.6g} {unit}, first at "
+        f"{counted(spikes.count, Finding.SPIKES)} of up to {spikes.largest:,.6g} {unit}, first at "
         f"{time_text(spikes.first_ns, tz)}, where no other value passes {spikes.ordinary:,.4g} {unit}"
     )
     notes.has_outliers |= not spikes.removed
@@ -247,7 +248,7 @@ def describe_cadence(series: Series, step_ns: int, notes: Notes) -> None:
     elif len(cadence.steps_ns) > 1:
         notes.repairs.append(
             f"The step changes between {listed(map(duration_text, cadence.steps_ns))}. "
-            f"Each value holds for its own interval, weighted by time into steps of {step}."
+            f"{Finding.STEP_CHANGES} its own interval, weighted by time into steps of {step}."
         )
     elif cadence.jitters:
         notes.repairs.append(
@@ -266,6 +267,6 @@ def describe_cadence(series: Series, step_ns: int, notes: Notes) -> None:
         )
     if step_ns < cadence.step_ns and series.between != "join":
         notes.warnings.append(
-            f"The rows come every {duration_text(cadence.step_ns)}, so at a step of {step} each value is repeated. "
+            f"The rows come every {duration_text(cadence.step_ns)}, so at a step of {step} {Finding.VALUES_REPEATED}. "
             "Ramps computed from that are not real."
         )

@@ -339,3 +339,22 @@ def test_an_export_that_outgrows_the_memory_limit_is_refused(monkeypatch):
     monkeypatch.setenv("SUNRAMP_MAX_STUDY_MB", "20")
     with pytest.raises(InputError, match=r"Writing the report would take about 3\d MB"):
         kinds.export_job("report", "v=1", ["worst-case"], "")
+
+
+def test_no_number_on_any_page_reaches_the_workbook_as_rounded_text(everything):
+    one_number = re.compile(r"[−+]?[$€]?\d[\d,]*(\.\d+)?( million)?( ?(%|[kMGT]?Wh?|min|[shC]|years?))?(/\w+| a year)?")
+    texts = [(item.label, item.value) for row in blocks(everything, KeyNumbers) for item in row.items if not item.exact]
+    for table in blocks(everything, Table):
+        exact = {(row, column) for row, column, _, _ in table.exact}
+        cells = (((r, c), cell) for r, row in enumerate(table.rows) for c, cell in enumerate(row))
+        # The first column names its row.
+        texts += [(table.id, cell) for at, cell in cells if isinstance(cell, str) and at[1] and at not in exact]
+    names = {"days"}  # whose categories are called 1 to 5
+    assert len(texts) > 20
+    rounded = [(where, text) for where, text in texts if one_number.fullmatch(text) and where not in names]
+    assert not rounded, str(rounded)
+
+
+def test_no_export_speaks_of_clicks(everything):
+    assert any(chart.hint for chart in blocks(everything, Chart))
+    assert re.findall(r"(?:Click|Drag) [a-z][^.]*", words(everything) + str(sheets(workbook_bytes(everything)))) == []

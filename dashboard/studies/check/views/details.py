@@ -9,6 +9,7 @@ from dashboard.studies.check import figures, words
 from dashboard.studies.check.subject import subject_of
 from dashboard.studies.check.views.common import view_of
 from engine.ramps.rule import Period
+from engine.series.findings import Finding
 from engine.study.model import Study
 
 _MOST_GAP_ROWS = 200
@@ -126,8 +127,10 @@ def gaps(study: Study) -> View:
         note += f" These are {len(rows)} of {formats.count(check.found.gaps.count)}."
     table = Table(id="gaps", title="Gaps", note=note, columns=columns, rows=rows)
     # Only the other studies count these negative values as zero.
-    signed = info is not None and info.columns[0].from_zero
-    repairs = " ".join(each for each in info.repairs if not (signed and "Counted as zero" in each)) if info else ""
+    applied = info.repairs if info else []
+    if info and info.columns[0].from_zero:
+        applied = [note for note in applied if not Finding.NEGATIVES_ZEROED.is_in(note)]
+    repairs = " ".join(applied)
     return view_of(
         subject,
         Text(text=words.gaps_text(check)),

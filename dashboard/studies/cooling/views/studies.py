@@ -80,8 +80,8 @@ def seasons(study: Study) -> View:
     chart = Chart(
         id="seasons",
         title="Season by time of day",
-        reading="The most variable window of each season and third of the daylight. "
-        "Lower is smoother. Click a point to open its window.",
+        reading="The most variable window of each season and third of the daylight. Lower is smoother.",
+        hint="Click a point to open its window.",
         method="season-by-time-of-day",
         figure=figures.seasons(cells, system),
         height=440,
