@@ -10,7 +10,7 @@ SITES = 10
 
 @dataclass(frozen=True)
 class CloudScore:
-    """A plant's battery from hourly means beside that from measurements, over the months that need one."""
+    """A plant's battery from means beside that from measurements, over the months that need one."""
 
     months: int
     ratio: float  # best estimate over measured, at the median
@@ -31,6 +31,9 @@ class ContractScore:
     passed_at_extreme: int
 
 
+# From hourly means.
 LARGE_PLANT = CloudScore(months=53, ratio=1.02, error_pct=20, bad_error_pct=57, violations=1.17, in_range=48, span=2.3)
 ROOF = CloudScore(months=51, ratio=1.01, error_pct=13, bad_error_pct=50, violations=1.17, in_range=47, span=1.9)
 CONTRACT = ContractScore(required_pct=99, months=40, passed_at_high=24, passed_at_extreme=36)
+# The 50 MW plant from five-minute means.
+FIVE_MINUTES = CloudScore(months=53, ratio=0.9, error_pct=15, bad_error_pct=57, violations=1.12, in_range=44, span=1.8)
