@@ -52,7 +52,9 @@ def one_day_a_chunk():
     """So that every carried state crosses from one chunk to the next."""
     whole = Record.chunks
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Record, "chunks", lambda record, label="", samples=0: whole(record, label, 1))
+        patch.setattr(
+            Record, "chunks", lambda record, label="", samples=0, first_day=0: whole(record, label, 1, first_day)
+        )
         yield
 
 

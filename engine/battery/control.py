@@ -87,13 +87,26 @@ def _bridge(cells: Cells, fall: float, stored: Lanes, margin: float) -> Lanes:
 
 
 @inlined
+def recovered_floor(table: Floats, floor: Lanes, power: float) -> Lanes:
+    """Return the recent low of the power after one more step: it falls with the power, and recovers slowly."""
+    recovery = load(table, RECOVERY)
+    return low(times_plus(floor, 1.0 - recovery, recovery * power), power)
+
+
+@inlined
+def least_above_floor(cells: Cells, pace: Pace, table: Floats, stored: Lanes) -> Lanes:
+    """Return a little less than the ceiling will lie above the floor while the battery drifts to its set point."""
+    bridge = _bridge(cells, pace.fall, low(stored, load(table, REST)), pace.fall / 2)
+    return (bridge + load(table, HEADROOM)) * 0.999999
+
+
+@inlined
 def own_ceiling(cells: Cells, pace: Pace, table: Floats, stored: Lanes, power: float, counted: int) -> Lanes:
     """Return the recent low of the power, plus what the battery can bridge and the headroom.
 
     The ceiling is lifted while a budget is not spent. `counted` is the period's counted samples so far.
     """
-    recovery = load(table, RECOVERY)
-    floor = low(times_plus(load(table, FLOOR), 1.0 - recovery, recovery * power), power)
+    floor = recovered_floor(table, load(table, FLOOR), power)
     store(table, FLOOR, floor)
     lifted = if_at_least(load(table, BUDGET) * float(counted), load(table, SPENT), math.inf)
     return _bridge(cells, pace.fall, stored, pace.fall / 2) + (floor + load(table, HEADROOM) + lifted)

@@ -22,7 +22,10 @@ ROUNDING = 1e-7  # as a share of the tolerance
 
 
 class Scoring(NamedTuple):
-    """The changes that pass in a step, and the falls that pass over each of `lags` steps, in kW."""
+    """The changes that pass in a step, and the falls that pass over each of `lags` steps, in kW.
+
+    Without `energies`, nothing is scored from step to step.
+    """
 
     rise: float
     fall: float
@@ -33,6 +36,7 @@ class Scoring(NamedTuple):
     measure: int
     producing_kw: float
     feedback: bool
+    energies: bool
 
 
 class State(NamedTuple):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,22 +24,29 @@ def needs_every_output(design: Design) -> bool:
     return design.terms.measure in ("range", "means")
 
 
+@dataclass(frozen=True)
+class Detail:
+    """What a pass must give. Without `exact_counts` the kernel counts for every measure, which is quicker."""
+
+    exact_counts: bool = True
+    violation_energies: bool = True
+
+
 class Group:
-    """Up to `LANES` designs with the same kind of controller, terms, forecast and period of feedback.
+    """Up to `LANES` designs with the same kind of controller, terms, forecast and period of feedback."""
 
-    Unless the counts must be `exact`, the kernel's own are taken for every measure, which is several times quicker.
-    """
-
-    def __init__(self, designs: Sequence[Design], power: Record, exact: bool) -> None:
+    def __init__(self, designs: Sequence[Design], power: Record, detail: Detail) -> None:
         self.designs = designs
         self._step_h = power.step_s / SECONDS_PER_HOUR
         self._kind = state.kind_of(designs[0])
         self._calendar = state.calendar_of(designs, power)
         self._pace = state.pace_of(designs[0], power.step_s)
-        self._scoring = state.scoring_of(designs, power)
+        self._scoring = state.scoring_of(designs, power, detail.violation_energies)
         self._state = state.starting_state(designs, power)
         self._days = np.zeros((len(power.dates), kernels.TOTAL_ROWS, LANES))
-        self._meters = [Meter(each.terms, power) for each in designs if exact and needs_every_output(each)]
+        self._meters = [
+            Meter(each.terms, power) for each in designs if detail.exact_counts and needs_every_output(each)
+        ]
 
     def feed(self, chunk: Chunk, forecast: Floats) -> None:
         """Advance through the record's next chunk."""

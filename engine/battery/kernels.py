@@ -9,8 +9,19 @@ from collections.abc import Callable
 from functools import cache
 
 from engine.battery import control, counting, lanes
-from engine.battery.control import ETA, EXCESS_DOWN, EXCESS_UP, LAG, OUT, STORED, Bounds, Cells, Pace
-from engine.battery.counting import AGE, COUNTED, MIDNIGHT, QUIET, ROUNDING, SINCE_SHORT, STRETCH, Scoring, State
+from engine.battery.control import ETA, EXCESS_DOWN, EXCESS_UP, FLOOR, LAG, OUT, STORED, Bounds, Cells, Pace
+from engine.battery.counting import (
+    AGE,
+    COUNTED,
+    MIDNIGHT,
+    QUIET,
+    ROUNDING,
+    SINCE_SHORT,
+    SINCE_STEEP,
+    STRETCH,
+    Scoring,
+    State,
+)
 from engine.battery.lanes import Lanes, any_above, high, if_above, load, low, magnitude, spread, store, times_plus
 from engine.runtime.compiled import inlined, variant
 from engine.units import Floats, Ints
@@ -48,7 +59,9 @@ def _steer(
     table, ring, mask = state.table, state.ring, len(state.ring) - 1
     cells, stored, out = control.cells_of(table), load(table, STORED), load(table, OUT)
     curtailed, charged, peak = load(totals, CURTAILED), load(totals, CHARGED), load(totals, PEAK)
-    taken, fell_short = power.size, forecast.size > 0  # a forecast's ceiling can break a limit too
+    taken, steepest = power.size, spread(0.0)
+    fell_short = forecast.size > 0  # a forecast's ceiling can break a limit too
+    may_coast = kind != control.WINDOW and not forecast.size
     margin = scoring.tolerance
     if kind != control.WINDOW and pace.fall < math.inf:
         margin += scoring.fall - pace.fall
@@ -60,21 +73,23 @@ def _steer(
         store(ring, (age + t) & mask, out)
         if kind == control.CEILING and scoring.feedback:
             counting.feed_back(state, age + t, scoring, now, previous - out)
+        if kind == control.WINDOW:
+            steepest = high(steepest, magnitude(out - previous))
         curtailed += flow + now - out
         charged, peak = charged - low(flow, 0.0), high(peak, magnitude(flow))
         if any_above(lowest - now, flow):
             short, fell_short = if_above(lowest - out, margin, 1.0), True
             _add(totals, SHORT, short)
             _add(totals, SHORT_OF_POWER, if_above(before * cells.eta, cells.most_out, short))
-        elif (
-            kind == control.STANDARD
-            and (t + 1) % _LOOK_EVERY == 0
-            and not any_above(magnitude(flow - times_plus(before, cells.pull, cells.offset)), 0.0)
-        ):
-            taken = t + 1
-            break
+        elif may_coast and (t + 1) % _LOOK_EVERY == 0:
+            steered = magnitude(flow - times_plus(before, cells.pull, cells.offset))
+            if not any_above(steered + (flow + now - out), 0.0):
+                taken = t + 1
+                break
     if fell_short:
         state.clocks[SINCE_SHORT] = 0
+    if kind == control.WINDOW and any_above(steepest, low(scoring.rise, scoring.fall)):
+        state.clocks[SINCE_STEEP] = 0
     store(table, STORED, stored)
     store(table, OUT, out)
     store(totals, CURTAILED, curtailed)
@@ -84,7 +99,7 @@ def _steer(
 
 
 @inlined
-def _coast(power: Floats, pace: Pace, state: State, age: int, totals: Floats) -> int:
+def _coast(kind: int, power: Floats, pace: Pace, scoring: Scoring, state: State, age: int, totals: Floats) -> int:
     """Go on from a step on which no limit held any battery, until one might. Return the number of steps taken.
 
     Each battery only drifts towards its SOC set point. That flow shrinks and keeps its sign, so it meets none of the
@@ -94,6 +109,9 @@ def _coast(power: Floats, pace: Pace, state: State, age: int, totals: Floats) ->
     cells, stored, out = control.cells_of(table), load(table, STORED), load(table, OUT)
     if any_above(cells.pull, load(table, ETA)):  # the drift would overshoot
         return 0
+    floor = above_floor = spread(0.0)
+    if kind == control.CEILING:
+        floor, above_floor = load(table, FLOOR), control.least_above_floor(cells, pace, table, stored)
     flow, charged, taken = times_plus(stored, cells.pull, cells.offset), load(totals, CHARGED), 0
     charging, gentle = if_above(0.0, flow, -1.0), low(pace.rise, pace.fall)
     loss = charging * cells.eta - (1.0 + charging) * cells.inverse_eta
@@ -101,11 +119,19 @@ def _coast(power: Floats, pace: Pace, state: State, age: int, totals: Floats) ->
         wanted = flow + power[t]
         if not power[t] > 0 or any_above(magnitude(wanted - out), low(gentle, wanted)):
             break
+        if kind == control.CEILING:
+            recovered = control.recovered_floor(table, floor, power[t])
+            if any_above(wanted, recovered + above_floor):
+                break
+            floor = recovered
         out, stored, charged = wanted, times_plus(flow, loss, stored), times_plus(flow, charging, charged)
         flow, taken = times_plus(stored, cells.pull, cells.offset), t + 1
         store(ring, (age + t) & mask, out)
+        if kind == control.CEILING and scoring.feedback:
+            counting.feed_back(state, age + t, scoring, power[t], spread(0.0))
     store(table, STORED, stored)
     store(table, OUT, out)
+    store(table, FLOOR, floor)
     store(totals, CHARGED, charged)
     return taken
 
@@ -192,15 +218,18 @@ def _stretch(
         t = 1
     while t < power.size:
         t += _steer(kind, power[t:], forecast[t:], pace, scoring, state, first + t, totals)
-        if kind == control.STANDARD and t < power.size:
-            t += _coast(power[t:], pace, state, first + t, totals)
+        if kind != control.WINDOW and t < power.size:
+            t += _coast(kind, power[t:], pace, scoring, state, first + t, totals)
     stop, since_short = first + power.size, clocks[SINCE_SHORT]
     _add_up(state.ring, first, stop, scoring.minute, totals)
-    if counts and (since_short < len(state.ring) or kind == control.WINDOW):
+    if counts and since_short < len(state.ring):
         _count_falls(state, first, stop, scoring, totals)
-    if since_short == 0 or kind == control.WINDOW or any_above(load(table, LAG), 0.0):
+    was_steep = since_short == 0 or (kind == control.WINDOW and clocks[SINCE_STEEP] == 0)
+    if scoring.energies and (was_steep or any_above(magnitude(load(table, LAG)), 0.0)):
         _score_steps(kind == control.WINDOW, state, max(first, 1), stop, scoring, totals)
     clocks[AGE], clocks[SINCE_SHORT] = stop, since_short + power.size
+    if kind == control.WINDOW:
+        clocks[SINCE_STEEP] += power.size
 
 
 @inlined

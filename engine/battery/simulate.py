@@ -10,7 +10,7 @@ import numpy as np
 from engine.battery import state
 from engine.battery.controllers import works_on_blocks
 from engine.battery.design import Design
-from engine.battery.groups import BlockGroup, Group, needs_every_output
+from engine.battery.groups import BlockGroup, Detail, Group, needs_every_output
 from engine.battery.lanes import LANES
 from engine.errors import InputError
 from engine.ramps.baselines import BaselineRuns
@@ -39,7 +39,7 @@ def simulate(power: Record, designs: Sequence[Design]) -> list[Totals]:
     plain = _plain_runs(power, designs)
 
     def run(some: list[Design]) -> None:
-        for results in _passes(power, some, list(plain.values()), exact=True):
+        for results in _passes(power, some, list(plain.values()), Detail()):
             found.update(results)
             cache.save_all({f"{shared_key}/{design}": days for design, days in results.items()})
 
@@ -60,19 +60,20 @@ def simulate(power: Record, designs: Sequence[Design]) -> list[Totals]:
     return [plain[each.terms].found[each.baseline] if each.baseline else found[each] for each in designs]
 
 
-def screen(power: Record, designs: Sequence[Design], period: Period) -> tuple[Totals, Floats]:
+def screen(power: Record, designs: Sequence[Design], period: Period, with_energies: bool) -> tuple[Totals, Floats]:
     """Return totals over the record with a column for each design, and each one's compliance in its worst period.
 
     This is for the hundreds of designs that a search looks at: it keeps no days, and counts as the kernel does.
+    Unless `with_energies`, the violation energies are left at zero.
     """
-    shared_key = cache.key_of("screen", power, period)
+    shared_key = cache.key_of("screen", power, period, with_energies)
     keys = {design: f"{shared_key}/{design}" for design in designs}
     _refuse_if_too_large(len(keys), power)
     with cache.one_at_a_time(cache.key_of(*keys.values())):
         found = {design: cache.load(key, shared=False) for design, key in keys.items()}
         missing = [design for design, column in found.items() if column is None]
         periods = Periods.of(power.dates, period) if missing else None
-        for results in _passes(power, missing, [], exact=False):
+        for results in _passes(power, missing, [], Detail(exact_counts=False, violation_energies=with_energies)):
             assert periods
             for design, days in results.items():
                 _, worst_pct = periods.worst(days.violations, days["counted"], design.terms.sample_s(power.step_s))
@@ -126,7 +127,7 @@ def _in_lanes(designs: Sequence[Design]) -> list[list[Design]]:
 
 
 def _passes(
-    power: Record, designs: list[Design], plain: list[BaselineRuns], exact: bool
+    power: Record, designs: list[Design], plain: list[BaselineRuns], detail: Detail
 ) -> Iterator[dict[Design, Totals]]:
     """Yield the totals that each pass over the record gives. The plain strategies share the first."""
     in_lanes = _in_lanes(designs)
@@ -137,12 +138,12 @@ def _passes(
     a_pass = max(_BYTES_A_PASS // (LANES * _BYTES_A_DAY * len(power.dates) + window_bytes), 2)
     for first in progress.steps(range(max(math.ceil(len(in_lanes) / a_pass), 1))):
         groups = [
-            BlockGroup(each, power) if works_on_blocks(each[0].controller) else Group(each, power, exact)
+            BlockGroup(each, power) if works_on_blocks(each[0].controller) else Group(each, power, detail)
             for each in in_lanes[first * a_pass : (first + 1) * a_pass]
         ]
         by_terms = {terms: Counting(power, terms) for terms in {group.designs[0].terms for group in groups}}
         countings = {each.key: each for each in by_terms.values()}
-        stream(_calls(power, groups, [*countings.values(), *waiting], exact))
+        stream(_calls(power, groups, [*countings.values(), *waiting], detail))
         counted = {terms: countings[each.key].by_day() for terms, each in by_terms.items()}
         while waiting:
             waiting.pop().finish()
@@ -150,12 +151,12 @@ def _passes(
 
 
 def _calls(
-    power: Record, groups: list[Group | BlockGroup], sharing: list[Counting | BaselineRuns], exact: bool
+    power: Record, groups: list[Group | BlockGroup], sharing: list[Counting | BaselineRuns], detail: Detail
 ) -> Iterator[list[Call]]:
     """Yield the calls that take the groups, and what shares their pass, through each chunk."""
     leaders = [group.designs[0] for group in groups]
     keys = [(each.terms, each.horizon_s, each.skill) for each in leaders]
-    samples = CHUNK_SAMPLES // 4 if exact and any(map(needs_every_output, leaders)) else CHUNK_SAMPLES
+    samples = CHUNK_SAMPLES // 4 if detail.exact_counts and any(map(needs_every_output, leaders)) else CHUNK_SAMPLES
     for chunk in power.chunks("Simulating designs", samples):
         forecasts = {
             key: state.forecast_of(each, power, chunk) for key, each in dict(zip(keys, leaders, strict=True)).items()

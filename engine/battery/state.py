@@ -1,7 +1,9 @@
 """How the kernels are told of some designs: up to `LANES` under one kind of controller, with the same terms."""
 
+import datetime as dt
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from engine.battery.lanes import LANES
 from engine.ramps.compliance import Periods
 from engine.ramps.measures import steps_per_minute
 from engine.ramps.nowcast import forecast_ceiling
-from engine.ramps.rule import PRODUCING, Terms
+from engine.ramps.rule import PRODUCING, Period, Terms
 from engine.ramps.scoring import StepLimits
 from engine.series.record import Chunk, Record
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
@@ -57,7 +59,7 @@ def _tightest(limits: list[tuple[float, int]], window_kw: float, lag: int) -> fl
     return min(unkept, default=math.inf)
 
 
-def scoring_of(designs: Sequence[Design], power: Record) -> counting.Scoring:
+def scoring_of(designs: Sequence[Design], power: Record, energies: bool = True) -> counting.Scoring:
     """Return what the kernels count as a violation."""
     terms, step_s = designs[0].terms, power.step_s
     steps = StepLimits.under(terms, step_s)
@@ -73,6 +75,7 @@ def scoring_of(designs: Sequence[Design], power: Record) -> counting.Scoring:
         measure=_MEASURES.get(terms.measure, counting.DIFFERENCE),
         producing_kw=PRODUCING * terms.rated_kw,
         feedback=any(design.budget for design in designs),
+        energies=energies,
     )
 
 
@@ -80,10 +83,15 @@ def calendar_of(designs: Sequence[Design], power: Record) -> Ints:
     """Return a row for each day: whether the count for a budget starts afresh, and its first sample's place in it."""
     calendar = np.zeros((len(power.dates), 2), np.int64)
     if budget := next((design.budget for design in designs if design.budget), None):
-        calendar[Periods.of(power.dates, budget.period).first_days, 0] = 1
+        calendar[list(_first_days(power.dates[0], len(power.dates), budget.period)), 0] = 1
     start = power.time(0).tz_localize(None)
     calendar[0, 1] = (start - start.normalize()).value // power.step_ns
     return calendar
+
+
+@lru_cache(maxsize=8)  # each of a search's hundred groups asks
+def _first_days(first: dt.date, days: int, period: Period) -> tuple[int, ...]:
+    return tuple(Periods.of([first + dt.timedelta(day) for day in range(days)], period).first_days)
 
 
 def starting_state(designs: Sequence[Design], power: Record) -> counting.State:

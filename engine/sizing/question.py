@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from engine.battery.cells import BatteryType
@@ -29,10 +30,10 @@ from engine.units import SECONDS_PER_MINUTE
 
 # A tuned design keeps this share of the allowed violations in hand. docs/validation.md shows what that is based on.
 MARGIN_SHARE = 0.1
-# A long record is sized on means over the first of these steps, and screened on means over the second.
-_COARSE_STEPS_S = (4, 20)
-# A small roof's power changes within seconds.
-_SMALL_KW, _COARSE_STEPS_IF_SMALL_S = 100, (2, 12)
+# A long record is sized on means over the first of these steps that the rule allows.
+_SIZING_STEPS_S = (12, 10, 6, 5, 4, 2)
+# It is screened on still coarser means, unless the plant is so small that its power changes within seconds.
+_SCREENING_STEPS_S, _SCREENING_FROM_KW = (20, 15), 100
 
 
 @dataclass(frozen=True)
@@ -102,12 +103,14 @@ class Question:
     @cached_property
     def estimate(self) -> "Question | None":
         """Return this question on means over the next coarser step, if that saves time and gives nearly its answer."""
-        steps_s = _COARSE_STEPS_IF_SMALL_S if self.rated_kw < _SMALL_KW else _COARSE_STEPS_S
-        step_s = next((each for each in steps_s if each >= 2 * self.power.step_s), None)
-        if step_s is None or not self.is_long or not self._holds_at(step_s):
+        steps_s: tuple[int, ...] = _SIZING_STEPS_S
+        if self.is_estimate or self.power.step_s >= _SIZING_STEPS_S[0] / 2:
+            steps_s = _SCREENING_STEPS_S if self.rated_kw >= _SCREENING_FROM_KW else ()
+        step_s = next((each for each in steps_s if each >= 1.5 * self.power.step_s and self._holds_at(each)), None)
+        if step_s is None or not self.is_long:
             return None
-        power = self.power_at(step_s) if self.power_at else block_means(self.power, step_s)
-        return dataclasses.replace(self, power=power, power_at=None, is_estimate=True)
+        power_at = self.power_at or partial(block_means, self.power)
+        return dataclasses.replace(self, power=power_at(step_s), power_at=power_at, is_estimate=True)
 
     def _holds_at(self, step_s: float) -> bool:
         """Return whether the rule and the costs mean the same on means over a step."""

@@ -13,8 +13,6 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from engine.battery.controllers import ControllerName
 from engine.battery.design import Design
 from engine.battery.simulate import screen
@@ -33,6 +31,8 @@ _WORTH_SCREENING, _WORTH_CONFIRMING = 0.01, 0.005
 # A controller is confirmed if its added cost is within this share of the best's; and so is a setting within one.
 _CONTROLLER_IN_DOUBT, _SETTING_IN_DOUBT = 0.12, 0.04
 _MOST_SETTINGS = 3
+# Screening gives up on a controller whose added cost lies this share above the best.
+_WORTH_TUNING = 0.35
 # Few violations make the cost jagged. On a short record, every size within about 30 % of the best is tried.
 _JAGGED_WITHIN = 32
 
@@ -82,15 +82,21 @@ class _Family:
 
     def first_look(self, question: Question) -> list[Point]:
         settings = tuning.first_settings(question, self.controller, self.has_battery, self.ladder.sizes_power)
-        count = 8 if len(settings) <= 4 else 4
+        if not self.has_battery and question.requires_compliance:
+            # If the setting that curtails most does not comply, none does.
+            settings = [max(settings, key=lambda each: (each.recovery_s, -each.headroom, -each.budget_pct))]
+        count = 8 if len(settings) == 1 else 4
         return list(itertools.product(settings, self.ladder.spread(count)))
 
-    def narrowing(self, worth: float, parts: int) -> list[Point]:
-        """Return the sizes that could still be cheaper than the best, under the settings that have been tried."""
+    def every_setting(self, question: Question) -> list[Point]:
+        return self.untried((each, 0) for each in tuning.first_settings(question, self.controller, False, False))
+
+    def narrowing(self, worth: float, parts: int, highest_cost: float = math.inf) -> list[Point]:
+        """Return the sizes that could be cheaper than the best, and than `highest_cost`, under the settings tried."""
         if self.ladder.is_list:
             return []
         best = self.best()
-        bar = best.cost * (1 - worth) if best.counts else math.inf
+        bar = min(best.cost * (1 - worth) if best.counts else math.inf, highest_cost)
         return self.untried(
             (setting, size)
             for setting, line in self.lines.items()
@@ -103,7 +109,7 @@ class _Family:
         if best.cost == math.inf:
             return []
         points = []
-        for other in tuning.neighbours(question, setting, self.lines, self.has_battery):
+        for other in tuning.neighbours(question, setting, self.lines):
             if other not in self.lines:
                 centre = best.size + tuning.size_shift(setting, other) * self.ladder.is_geometric
                 points += [(other, size) for size in self.ladder.near(centre, (-16, -2, 12))]
@@ -134,7 +140,7 @@ class _Family:
 def _rank(trial: Trial) -> tuple[int, float, int]:
     if trial.counts:
         return 0, trial.cost, trial.size
-    return 1, -np.nan_to_num(trial.worst_period_pct), trial.size
+    return 1, 0.0 if math.isnan(trial.worst_period_pct) else -trial.worst_period_pct, trial.size
 
 
 def search(
@@ -170,7 +176,15 @@ def _screen(question: Question, families: list[_Family]) -> None:
     def wanted(family: _Family) -> list[Point]:
         if not family.lines:
             return family.first_look(question)
-        return family.narrowing(_WORTH_SCREENING, parts=4) or family.climbing(question)
+        if not family.has_battery:
+            return family.every_setting(question) if family.best().counts else []
+        # A controller that is far dearer than another needs no closer look.
+        best = min((each.best() for each in families if each.has_battery), key=_rank)
+        highest_cost = best.cost * (1 + _WORTH_TUNING) if best.counts else math.inf
+        points = family.narrowing(_WORTH_SCREENING, 4, highest_cost)
+        if points or (best.counts and _rank(family.best()) > (0, highest_cost)):
+            return points
+        return family.climbing(question)
 
     _in_rounds(question, families, wanted, _screened)
 
@@ -209,7 +223,7 @@ def _in_rounds(
 
 def _screened(question: Question, designs: list[Design]) -> list[Trial]:
     faded = [at_end_of_life(question, each) for each in designs]
-    totals, worst_pct = screen(question.power, designs + faded, question.rule.period)
+    totals, worst_pct = screen(question.power, designs + faded, question.rule.period, not question.requires_compliance)
     worst_pct = worst_pct.reshape(2, -1).min(axis=0)
     totals = dataclasses.replace(totals, values=totals.values[:, : len(designs)])
     added = costs_of(question, designs, totals, question.coverage.to_year).added_cost
@@ -260,5 +274,10 @@ def _sizes_to_draw(question: Question, best: Trial) -> list[int]:
         centre = min(max(best.size, smallest), largest)
     sizes = ladders.round_sizes(centre - ladders.DECADE, centre + ladders.DECADE, sparse=question.is_long)
     if not question.is_long:
-        sizes += ladders.round_sizes(smallest, largest)
-    return sizes
+        return sizes + ladders.round_sizes(smallest, largest)
+    if question.controllers() == ["standard"]:
+        return sizes
+    # The other controllers take twice as long, so they get one pass of the kernel's lanes, most of it below the best.
+    below = [size for size in sizes if size < centre - 8]
+    above = [size for size in sizes if size > centre + 16]
+    return below[:1] + below[1:][-4:] + above[:3]

@@ -84,10 +84,10 @@ def first_settings(
     return [Setting(controller, rate, *values) for values in itertools.product(*grids.values())]
 
 
-def neighbours(question: Question, best: Setting, tried: Iterable[Setting], has_battery: bool) -> Iterator[Setting]:
+def neighbours(question: Question, best: Setting, tried: Iterable[Setting]) -> Iterator[Setting]:
     """Yield the settings that differ from the best by one step of one constant, or in C-rate."""
     if best.controller == "adaptive":
-        for name, grid in _grids(question, has_battery, starting=False).items():
+        for name, grid in _grids(question, has_battery=True, starting=False).items():
             place = grid.index(getattr(best, name))
             # A budget of 0 is no smaller budget, so every budget is a neighbour.
             for value in grid if name == "budget_pct" else grid[max(place - 1, 0) : place + 2]:

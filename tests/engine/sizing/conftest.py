@@ -8,7 +8,7 @@ from engine.money.prices import Prices
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.ramps.rule import RampRule
-from engine.sizing.case import Case
+from engine.sizing.question import Question
 from engine.sizing.parameters import SizingOptions
 
 
@@ -16,4 +16,4 @@ from engine.sizing.parameters import SizingOptions
 def oahu(data):
     """The published case on six measured days: 10 kW at 16 W/s."""
     power = plant_power(dataclasses.replace(measurements.oahu(data), site=None), Plant())
-    return Case(power, 10.0, RampRule(limit=9.6), BatteryType(), Prices(), SizingOptions())
+    return Question(power, 10.0, RampRule(limit=9.6), BatteryType(), Prices(), SizingOptions())

@@ -8,47 +8,77 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.battery.battery import Battery
-from engine.battery.simulate import sweep
-from engine.battery.traces import traces
+from engine.battery import simulate as simulate_module
+from engine.battery.design import Budget, Ceiling, Design
+from engine.battery.simulate import screen, simulate
+from engine.battery.state import state_bytes
+from engine.battery.traces import day_trace, follow, traces
 from engine.ramps.baselines import Baseline, run_baselines
 from engine.ramps.rule import MEASURES, RampRule
 from engine.ramps.scoring import StepLimits
 from engine.series.record import Record
-from engine.sizing import sweep as sweep_module
 from tests.naive import sizing as naive
 from tests.naive.ramps import baseline as baseline_loop
 from tests.scenes import assert_totals, at_rates, expected_scores, one_day_a_chunk, scenes, weather  # noqa: F401
 
 
-def batteries(terms, controllers=("standard", "standard", "held", "guarantee", "window")):
+CEILINGS = st.builds(
+    Ceiling,
+    recovery_s=st.sampled_from([3, 150, 1800]),
+    headroom=st.sampled_from([0, 0.5, 2]),
+    budget=st.none()
+    | st.builds(Budget, st.sampled_from([47, 91]), st.sampled_from([70.3, 97.1]), st.sampled_from(["day", "record"])),
+)
+
+
+def batteries(terms, controllers=("standard", "standard", "held", "adaptive", "adaptive", "guarantee", "window")):
     def alike(controller):
         return st.builds(
-            Battery,
-            capacity_kwh=st.sampled_from([0.0003, 0.011, 0.13, 2]).map(lambda hours: hours * terms.rated_kw),
+            Design,
+            capacity_kwh=st.sampled_from([0.0003, 0.011, 0.13, 2, 0]).map(lambda hours: hours * terms.rated_kw),
             terms=st.just(terms),
             power_kw=st.sampled_from([math.inf, 0.23 * terms.rated_kw, 0]),
             round_trip=st.sampled_from([1, 0.81]),
             usable_share=st.sampled_from([1, 0.8]),
             rest_share=st.sampled_from([0.9, 0.5, 0, 1]),
             recharge_s=st.sampled_from([1800, 20]),
-            horizon_s=st.sampled_from([0, 0, 45] if controller == "standard" else [0]),
+            horizon_s=st.sampled_from([0] if controller == "guarantee" else [0, 0, 0, 45]),
             controller=st.just(controller),
-        )
+            ceiling=CEILINGS if controller == "adaptive" else st.just(Ceiling()),
+        ).map(lambda design: design if design.has_battery else dataclasses.replace(design, power_kw=0))
 
     return st.sampled_from([name for name in controllers if (name, terms.measure) != ("window", "step")]).flatmap(alike)
 
 
+def has_whole_blocks(record, terms):
+    """Whether blocks of whole steps, which a budget counts by, follow the clock through midnight."""
+    steps = [each.steps(record.step_s) * record.step_s for each in terms.limits]
+    return terms.measure != "means" or all(abs(86_400 / each - round(86_400 / each)) < 1e-6 for each in steps)
+
+
+def slow_loop(record, design):
+    start = record.time(0)
+    start_s = (start - start.normalize()).value // record.step_ns * record.step_s
+    period_starts = record.day_edges[1:-1] if design.budget and design.budget.period == "day" else ()
+    return naive.battery(record.read().tolist(), record.step_s, design, start_s, period_starts)
+
+
+@settings(max_examples=120)
 @given(scenes(), st.data())
 def test_the_sweep_and_the_trace_match_the_slow_loop(scene, data):
     record, _, terms = scene
     rated_kw, power = terms.rated_kw, record.read().tolist()
     tried = data.draw(st.lists(batteries(terms), min_size=1, max_size=10))
-    for battery, totals in zip(tried, sweep(record, tried), strict=True):
-        out, stored, energies = naive.battery(power, record.step_s, battery)
+    tried = [each for each in tried if not each.budget or has_whole_blocks(record, terms)]
+    for battery, totals in zip(tried, simulate(record, tried), strict=True):
+        out, stored, energies = slow_loop(record, battery)
+        if not battery.has_battery:  # nothing can run out
+            del energies["short"], energies["short_of_power"]
         assert_totals(totals, expected_scores(scene, out) | energies, rated_kw)
         pieces = [trace for _, trace in traces(record, terms, battery)]
         assert sum(np.count_nonzero(each.broken) for each in pieces) == totals.violations.sum()
+        followed = follow(record, battery)
+        np.testing.assert_array_equal(followed.rises + followed.falls, totals.violations)
         np.testing.assert_allclose(np.concatenate([t.delivered_kw for t in pieces]), out, atol=1e-9 * rated_kw)
         traced = np.concatenate([t.stored_kwh for t in pieces])
         np.testing.assert_allclose(np.where(np.isnan(power), np.nan, traced), stored, atol=1e-9 * rated_kw)
@@ -58,7 +88,7 @@ def test_the_sweep_and_the_trace_match_the_slow_loop(scene, data):
 def test_any_battery_keeps_the_books_and_the_laws(scene, data):
     record, _, terms = scene
     battery, rated_kw = data.draw(batteries(terms)), terms.rated_kw
-    totals = sweep(record, [battery])[0].summed()
+    totals = simulate(record, [battery])[0].summed()
     spent = sum(totals[name] for name in ("delivered", "curtailed", "losses", "stored_change"))
     assert spent == pytest.approx(np.nansum(record.read()) * record.step_s / 3600, abs=1e-9 * rated_kw)
     noise = 1e-9 * rated_kw
@@ -73,6 +103,60 @@ def test_any_battery_keeps_the_books_and_the_laws(scene, data):
         assert not np.any(trace.delivered_kw < 0), "negative output"
         assert not np.any(-trace.battery_kw > trace.available_kw), "charges from the grid"
         assert np.abs(trace.battery_kw).max() <= battery.power_kw
+        assert battery.has_battery or not np.any(trace.delivered_kw > trace.available_kw)
+
+
+@given(scenes(), st.data())
+def test_changing_the_future_changes_no_earlier_output(scene, data):
+    record, _, terms = scene
+    design = dataclasses.replace(data.draw(batteries(terms)), horizon_s=0)
+    values, now = record.read(), data.draw(st.integers(0, record.length))
+    values[now:] = weather(7, record.length, terms.rated_kw)[now:]
+    changed = Record.from_values(values, record.time(0), record.step_s, "power")
+    one, other = (
+        np.concatenate([t.delivered_kw for _, t in traces(each, terms, design)]) for each in (record, changed)
+    )
+    np.testing.assert_array_equal(one[:now], other[:now])
+
+
+@pytest.mark.parametrize("measure", MEASURES)
+def test_a_budget_is_counted_as_the_operator_counts(measure):
+    """The kernel's own count, which feedback and screening use, equals the meter's where blocks are whole steps."""
+    terms = RampRule(measure=measure, also_limits="13 %/120 s down; 4.3 %/10 s").terms(10)
+    record = Record.from_values(weather(3, 9000, 10), "2024-05-01 22:00", 2, "power")
+    designs = [Design(kwh, terms, controller="adaptive", ceiling=Ceiling(600, 1)) for kwh in (0, 0.01, 0.1)]
+    totals, _ = screen(record, designs, "record", with_energies=False)
+    exact = [days.violations.sum() for days in simulate(record, designs)]
+    assert totals.violations.tolist() == exact and min(exact) > 0
+
+
+def test_a_budget_spends_its_share_of_each_period_and_curtails_less():
+    values = np.concatenate([np.clip(6 + 4 * np.sin(np.arange(1440) / 3.0 + day), 0, 10) for day in range(4)])
+    record, terms = Record.from_values(values, "2024-05-01", 60, "power"), RampRule().terms(10)
+    ceilings = [Ceiling(3600), Ceiling(3600, budget=Budget(80, 90, "day"))]
+    always, spending = simulate(record, [Design(0, terms, controller="adaptive", ceiling=each) for each in ceilings])
+    np.testing.assert_allclose(spending.violations / spending["counted"], 0.08, atol=0.003)
+    assert always.violations.sum() < 10 and spending["curtailed"].sum() < 0.8 * always["curtailed"].sum()
+
+
+def test_a_day_is_traced_with_the_charge_and_the_budget_that_earlier_days_left():
+    record, terms = Record.from_values(weather(5, 6 * 1440, 10), "2024-05-01", 60, "power"), RampRule().terms(10)
+    designs = [Design(2, terms, controller="adaptive", ceiling=Ceiling(600, 0, Budget(90, 95, "week")))]
+    designs += [Design(2, terms, controller="window"), Design.plain("curtail", terms)]
+    for design in designs:
+        whole = [trace for _, trace in traces(record, terms, design)]
+        for date, expected in zip(record.dates, whole, strict=True):
+            found = day_trace(record, terms, design, date)
+            for name in ("delivered_kw", "stored_kwh", "broken", "change_kw"):
+                np.testing.assert_array_equal(getattr(found, name), getattr(expected, name))
+
+
+def test_windows_longer_than_the_record_take_no_memory_beyond_it():
+    record = Record.from_values(weather(2, 2000, 10), "2024-05-01 12:00", 0.001, "power")
+    design = Design(0.001, RampRule(window_s=7200).terms(10), controller="window")
+    assert state_bytes(design, record) < 1e6
+    out, _, energies = naive.battery(record.read().tolist(), 0.001, design)
+    assert_totals(simulate(record, [design])[0], energies | {"delivered": np.nansum(out) / 3.6e6}, 10)
 
 
 @settings(max_examples=300)
@@ -80,7 +164,7 @@ def test_any_battery_keeps_the_books_and_the_laws(scene, data):
 def test_the_guarantee_never_violates_whatever_the_weather(scene, data):
     record, _, terms = scene
     tried = data.draw(st.lists(batteries(terms, ["guarantee"]), min_size=1, max_size=8))
-    for days in sweep(record, tried):
+    for days in simulate(record, tried):
         assert not any(days[name].any() for name in ("steps_up", "steps_down", "measured_up", "measured_down", "short"))
 
 
@@ -88,15 +172,18 @@ def test_the_guarantee_never_violates_whatever_the_weather(scene, data):
 def test_a_battery_gives_the_same_to_the_last_bit_in_any_company(scene, data):
     record, _, terms = scene
     tried = data.draw(st.lists(batteries(terms), min_size=2, max_size=8))
-    tried = [dataclasses.replace(each, controller=tried[0].controller, horizon_s=0) for each in tried]
-    (alone,), together = (sweep(record.derive(company, record.source), tried[:company]) for company in (1, 8))
+    tried = [
+        dataclasses.replace(each, controller=tried[0].controller, horizon_s=0, ceiling=tried[0].ceiling)
+        for each in tried
+    ]
+    (alone,), together = (simulate(record.derive(company, record.source), tried[:company]) for company in (1, 8))
     np.testing.assert_array_equal(alone.values, together[0].values)
 
 
 def test_a_missing_hour_is_no_violation_and_no_refill():
     values = np.concatenate([[10], np.zeros(5), np.full(3600, math.nan), [10], np.zeros(5)])
-    battery = Battery(10 / 3600, at_rates(1, 1), rest_share=1)
-    (totals,) = sweep(Record.from_values(values, "2024-05-01 11:00", 1, "power"), [battery])
+    battery = Design(10 / 3600, at_rates(1, 1), rest_share=1)
+    (totals,) = simulate(Record.from_values(values, "2024-05-01 11:00", 1, "power"), [battery])
     # It bridges one second of the first fall with 9 kW, gives its last 1 kW, and meets the second fall empty.
     assert totals["discharged"] * 3600 == pytest.approx(10)
     assert totals["steps_down"] == 2
@@ -105,19 +192,19 @@ def test_a_missing_hour_is_no_violation_and_no_refill():
 def test_ten_kwh_through_a_battery_of_ninety_percent():
     # 60 kW for ten minutes, which the limit keeps from the grid; then a trickle of sun lets the battery empty.
     record = Record.from_values([0] + [60] * 10, "2024-05-01", 60, "power")
-    battery = Battery(100, at_rates(0, 1), round_trip=0.9, rest_share=0, recharge_s=60)
-    assert sweep(record, [battery])[0]["stored_change"] == pytest.approx(9.487, abs=5e-4)
-    full = Battery(10 * math.sqrt(0.9), at_rates(1, 1e-9), round_trip=0.9, rest_share=1)
-    emptied = sweep(Record.from_values([60] + [0] * 30, "2024-05-01", 60, "power"), [full])[0]
+    battery = Design(100, at_rates(0, 1), round_trip=0.9, rest_share=0, recharge_s=60)
+    assert simulate(record, [battery])[0]["stored_change"] == pytest.approx(9.487, abs=5e-4)
+    full = Design(10 * math.sqrt(0.9), at_rates(1, 1e-9), round_trip=0.9, rest_share=1)
+    emptied = simulate(Record.from_values([60] + [0] * 30, "2024-05-01", 60, "power"), [full])[0]
     assert emptied["discharged"] == pytest.approx(9.0)
 
 
 def test_several_passes_give_what_one_gives(empty_home, monkeypatch):
     record = Record.from_values(weather(1, 5000, 10), "2024-05-01", 60, "power")
-    tried = [Battery(0.1 * n, at_rates(0.01, 0.01)) for n in range(1, 41)]
-    one_by_one = [sweep(record.derive("alone", record.source), [battery])[0]["curtailed"].sum() for battery in tried]
-    monkeypatch.setattr(sweep_module, "_BATTERY_DAYS_A_PASS", 1)
-    by_day = sweep(record, tried)
+    tried = [Design(0.1 * n, at_rates(0.01, 0.01)) for n in range(1, 41)]
+    one_by_one = [simulate(record.derive("alone", record.source), [battery])[0]["curtailed"].sum() for battery in tried]
+    monkeypatch.setattr(simulate_module, "_BYTES_A_PASS", 1)
+    by_day = simulate(record, tried)
     assert [days["curtailed"].sum() for days in by_day] == pytest.approx(one_by_one)
     assert by_day[0]["delivered"].shape == (4,)
 
@@ -136,9 +223,9 @@ def test_skipping_long_nights_changes_nothing(measure, start_s):
         out = baseline_loop(baseline.strategy, values.tolist(), limits.rise, limits.fall, 30)
         assert_totals(totals, expected_scores(scene, out), 10)
     for controller in ("standard", "held", "guarantee", "window")[: 3 if measure == "step" else 4]:
-        battery = Battery(1.3, rule.terms(10), round_trip=0.9, controller=controller)
+        battery = Design(1.3, rule.terms(10), round_trip=0.9, controller=controller)
         out, _, energies = naive.battery(values.tolist(), 60, battery)
-        assert_totals(sweep(record, [battery])[0], expected_scores(scene, out) | energies, 10)
+        assert_totals(simulate(record, [battery])[0], expected_scores(scene, out) | energies, 10)
 
 
 @pytest.mark.parametrize("step_s", [0.1, 1, 60])
@@ -157,10 +244,16 @@ def test_coasting_through_calm_stretches_changes_nothing(step_s, limit, limit_do
         {"recharge_s": 300 * step_s},
         {"recharge_s": 300 * step_s, "round_trip": 0.81, "rest_share": 0.4},
         {"recharge_s": 40 * step_s, "power_kw": 0.2},
+        {"recharge_s": 300 * step_s, "controller": "held", "power_kw": 2},
+        {
+            "recharge_s": 300 * step_s,
+            "controller": "adaptive",
+            "ceiling": Ceiling(90 * step_s, 1, Budget(91, 99.3, "record")),
+        },
     ]
-    for battery in (Battery(size * kwh, terms, **kind) for kind in kinds for size in (3.3, 410)):
+    for battery in (Design(size * kwh, terms, **kind) for kind in kinds for size in (3.3, 410)):
         # Alone, since a group coasts only when all its batteries can.
-        (totals,) = sweep(record, [battery])
+        (totals,) = simulate(record, [battery])
         out, _, energies = naive.battery(values.tolist(), step_s, battery)
         assert_totals(totals, expected_scores((record, 0, terms), out) | energies, 10)
 
@@ -169,18 +262,18 @@ def test_coasting_through_calm_stretches_changes_nothing(step_s, limit, limit_do
 def test_a_battery_whose_drift_overshoots_does_not_coast(climbing):
     # It takes a jump, and gives it back with such losses that it must then charge again, faster than it can.
     values = [*[5.0] * 20, *(5.22 + 0.205 * min(step, climbing) for step in range(40))]
-    battery = Battery(1, at_rates(0.205, 0.205), power_kw=0.02, round_trip=0.01, recharge_s=1)
-    (totals,) = sweep(Record.from_values(values, "2024-05-01", 1, "power"), [battery])
+    battery = Design(1, at_rates(0.205, 0.205), power_kw=0.02, round_trip=0.01, recharge_s=1)
+    (totals,) = simulate(Record.from_values(values, "2024-05-01", 1, "power"), [battery])
     assert_totals(totals, naive.battery(values, 1, battery)[2], 10)
 
 
 @pytest.mark.parametrize("dusk", range(600, 1000, 50))
 def test_a_battery_rests_at_dusk_and_the_evening_does_not_reach_into_the_morning(dusk):
-    # The jump leaves it above its resting charge, so it is still discharging when the sun has faded.
+    # The jump leaves it above its set point, so it is still discharging when the sun has faded.
     evening, morning = [0.1, *np.linspace(3, 0, dusk)], np.linspace(0, 1, 200)
     values = [*evening, *np.zeros(2000 - len(evening)), *morning]
     record = Record.from_values(values, "2024-05-01 23:30", 1, "power")
-    battery = Battery(1, at_rates(0.02, 0.02), rest_share=0.5, recharge_s=36_000)
-    (days,) = sweep(record, [battery])
+    battery = Design(1, at_rates(0.02, 0.02), rest_share=0.5, recharge_s=36_000)
+    (days,) = simulate(record, [battery])
     assert_totals(days, naive.battery(values, 1, battery)[2], 10)
     assert days["worst_fall"][0] > 0 == days["worst_fall"][1]
