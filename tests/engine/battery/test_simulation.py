@@ -74,12 +74,15 @@ def test_the_sweep_and_the_trace_match_the_slow_loop(scene, data):
         out, stored, energies = slow_loop(record, battery)
         if not battery.has_battery:  # nothing can run out
             del energies["short"], energies["short_of_power"]
-        assert_totals(totals, expected_scores(scene, out) | energies, rated_kw)
         pieces = [trace for _, trace in traces(record, terms, battery)]
+        traced_out = np.concatenate([each.delivered_kw for each in pieces])
+        np.testing.assert_allclose(traced_out, out, atol=1e-9 * rated_kw)
+        # Where a window's highest output comes twice, the last bit decides whether its range is a rise or a fall.
+        scored = traced_out if terms.measure == "range" else out
+        assert_totals(totals, expected_scores(scene, scored) | energies, rated_kw)
         assert sum(np.count_nonzero(each.broken) for each in pieces) == totals.violations.sum()
         followed = follow(record, battery)
         np.testing.assert_array_equal(followed.rises + followed.falls, totals.violations)
-        np.testing.assert_allclose(np.concatenate([t.delivered_kw for t in pieces]), out, atol=1e-9 * rated_kw)
         traced = np.concatenate([t.stored_kwh for t in pieces])
         np.testing.assert_allclose(np.where(np.isnan(power), np.nan, traced), stored, atol=1e-9 * rated_kw)
 
@@ -122,7 +125,9 @@ def test_changing_the_future_changes_no_earlier_output(scene, data):
 @pytest.mark.parametrize("measure", MEASURES)
 def test_a_budget_is_counted_as_the_operator_counts(measure):
     """The kernel's own count, which feedback and screening use, equals the meter's where blocks are whole steps."""
-    terms = RampRule(measure=measure, also_limits="13 %/120 s down; 4.3 %/10 s").terms(10)
+    # The meter books a longer block's violation at that block's start, before a running plant can know of it.
+    further = "6.3 %/30 s" if measure == "means" else "13 %/120 s down; 4.3 %/10 s"
+    terms = RampRule(measure=measure, also_limits=further).terms(10)
     record = Record.from_values(weather(3, 9000, 10), "2024-05-01 22:00", 2, "power")
     designs = [Design(kwh, terms, controller="adaptive", ceiling=Ceiling(600, 1)) for kwh in (0, 0.01, 0.1)]
     totals, _ = screen(record, designs, "record", with_energies=False)
