@@ -164,9 +164,10 @@ def _families(question: Question, on: Sequence[Ladder], forecast: Forecast, with
     controllers = question.controllers()
     families = []
     if without_battery:
-        # With no battery and no forecast, the fixed controllers only curtail, and that is a plain strategy.
-        if "adaptive" in controllers:
-            families.append(_Family("adaptive", NO_BATTERY, forecast))
+        # With no battery, `standard` is plain curtailment and `guarantee` exports nothing. The others must compete
+        # without one, or the search would buy a token battery just to get its controller.
+        alone: tuple[ControllerName, ...] = ("adaptive",) if question.options.sizes else ("window", "held", "adaptive")
+        families += [_Family(name, NO_BATTERY, forecast) for name in alone if name in controllers]
         if forecast.skill:
             families.insert(0, _Family("standard", NO_BATTERY, forecast))
     return families + [_Family(name, ladder, forecast) for ladder in on for name in controllers]

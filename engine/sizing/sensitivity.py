@@ -103,7 +103,8 @@ def _swing(answer: Answer, name: str, *ends: dict[str, float]) -> Swing:
 def resample(answer: Answer, seed: int = 0) -> Interval | None:
     """Draw the record's days again with replacement, and choose among the answer's designs each time.
 
-    One day gives no interval, and under feedback one period gives none.
+    One day gives no interval. Where the recommendation has a budget, whole periods are drawn, and one gives none.
+    Otherwise the designs with a budget are left out, since their days cannot be taken apart.
     """
     question = answer.question
     if not answer.has_recommendation or math.isnan(answer.recommended.vlcoe):
@@ -111,7 +112,9 @@ def resample(answer: Answer, seed: int = 0) -> Interval | None:
     options = [each for each in answer.options if not each.is_bound]
     if question.options.listed_containers():
         options = [each for each in options if each.design.quote or not each.battery]
-    draws_periods = any(each.design.budget for each in options)
+    draws_periods = answer.recommended.design.budget is not None
+    if not draws_periods:
+        options = [each for each in options if not each.design.budget]
     uses = _uses(question, draws_periods, seed)
     if uses is None:
         return None

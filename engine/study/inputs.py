@@ -12,8 +12,9 @@ from engine.series.dataset import Dataset
 from engine.series.gaps import bridge_gaps
 from engine.series.local_days import with_local_days
 from engine.series.record import COMPANIONS, Record, Site
+from engine.series.resample import block_means
 from engine.sky.example import example_air_temperature, example_hours
-from engine.sky.synthetic import generate_seconds
+from engine.sky.synthetic import generate_means, generate_seconds
 from engine.study.data_choice import EXAMPLE
 from engine.study.model import Study
 
@@ -56,6 +57,17 @@ def study_record(study: Study, given: GivenData | None = None) -> Record:
         # The period is cut afterwards, so that a day has the same clouds in every period.
         record = generate_seconds(record, study.data.variability, study.data.seed)
     return _period(record, study, given)
+
+
+def study_power_means(study: Study, given: GivenData | None, step_s: float) -> Record:
+    """Return about the means of `study_power` over a step. Modelled clouds are then generated at a coarser step too."""
+    tick_s = next((each for each in (4, 2) if step_s % each == 0), None)
+    if tick_s is None or not generates_seconds(study, given):
+        return block_means(study_power(study, given), step_s)
+    whole = _whole(study, given)
+    light = _period(generate_means(whole, study.data.variability, study.data.seed, tick_s), study, given)
+    air = study_air_temperature(study, given) if study.plant.modelled else None
+    return block_means(plant_power(light, study.plant, air, whole.step_s), step_s)
 
 
 def study_air_temperature(study: Study, given: GivenData | None = None) -> Record | None:

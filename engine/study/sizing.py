@@ -1,13 +1,12 @@
 """From a study to its sizing question: the one path that the page, the command and the library take."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from engine.series.record import Record
 from engine.sizing.question import Question
 from engine.sizing.released import Sizing
-from engine.study.inputs import GivenData, study_power
+from engine.study.inputs import GivenData, study_power, study_power_means
 from engine.study.model import Study
 
 VARIABILITY, CLOUD_SPEED = "data.variability", "plant.cloud_speed_m_s"
@@ -25,7 +24,7 @@ class WeatherRange:
 
 def sizing_question(study: Study, given: GivenData | None = None) -> Question:
     """Return the study's sizing question."""
-    power_at: Callable[[float], Record] | None = None
+    power_at = partial(study_power_means, study, given)
     sections = (study.rule, study.battery, study.prices, study.sizing)
     return Question(study_power(study, given), study.plant.rated_kw, *sections, power_at=power_at)
 

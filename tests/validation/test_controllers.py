@@ -10,17 +10,18 @@ from engine import InputError, RampRule, Record, Study, block_means, plant_power
 from engine.battery.cells import BatteryType
 from engine.battery.traces import traces
 from engine.reading import ReadOptions
-from engine.sizing.alternatives import by_controller, certain, power_bound
+from engine.sizing.alternatives import by_controller, guaranteed, power_limited
 from engine.sizing.answer import solve
-from engine.sizing.case import Case
+from engine.sizing.evaluation import days_of, evaluate
+from engine.sizing.question import Question
 from engine.study.presets import PRESETS
 from tests.naive import sizing as naive
 
 UTILITY = Study.from_values(PRESETS["utility"].values)
 
 
-def case_of(ghi, study):
-    return Case(
+def question_of(ghi, study):
+    return Question(
         plant_power(ghi, study.plant), study.plant.rated_kw, study.rule, study.battery, study.prices, study.sizing
     )
 
@@ -33,7 +34,7 @@ def roof(oahu):
 
 @pytest.fixture(scope="module")
 def plant(oahu):
-    return case_of(oahu.power.sensor, UTILITY)
+    return question_of(oahu.power.sensor, UTILITY)
 
 
 @pytest.fixture(scope="module")
@@ -56,31 +57,41 @@ def dtu(data, tmp_path_factory):
     ],
 )
 def test_the_measured_table(roof, controller, kwh, expected):
-    case = roof.changed(battery={"controller": controller})
-    (o,) = case.try_batteries([case.battery_of(kwh)])
-    rolling = case.days_of(o).violations.sum()
+    question = roof.changed(battery={"controller": controller})
+    (o,) = evaluate(question, [question.design(kwh)])
+    rolling = days_of(question, o.design).violations.sum()
     found = (o.delivered_kwh, o.curtailed_kwh, o.violations_down, o.violation_down_kwh, rolling, o.compliance_pct)
     assert tuple(round(each, 3) for each in found) == expected
     assert o.delivered_kwh + o.curtailed_kwh + o.losses_kwh + o.stored_change_kwh == pytest.approx(346.879, abs=5e-4)
 
 
 def test_compliance_on_measured_days(roof):
-    none, curtail = roof.try_baselines([roof.baseline_of("none"), roof.baseline_of("curtail")])
-    assert [roof.days_of(each).violations.sum() for each in (none, curtail)] == [42_646, 16_180]
+    none, curtail = evaluate(roof, [roof.plain("none"), roof.plain("curtail")])
+    assert [days_of(roof, each.design).violations.sum() for each in (none, curtail)] == [42_646, 16_180]
     assert [round(each.compliance_pct, 3) for each in (none, curtail)] == [80.224, 92.497]
-    days = roof.days_of(none)
+    days = days_of(roof, none.design)
     by_day = roof.changed(rule={"period": "day"}).periods.judged_pct(days.violations, days["counted"], 1)
     assert by_day.round(3).tolist() == [78.047, 92.624, 85.904, 84.533, 71.324, 68.909]
     slow = roof.changed(rule={"limit": 2.5, "window_s": 600})
-    (none,) = slow.try_baselines([slow.baseline_of("none")])
-    assert (slow.days_of(none).violations.sum(), round(none.compliance_pct, 3)) == (48_831, 77.010)
+    (none,) = evaluate(slow, [slow.plain("none")])
+    assert (days_of(slow, none.design).violations.sum(), round(none.compliance_pct, 3)) == (48_831, 77.010)
 
 
-def test_the_roof_is_best_held(roof):
-    standard, best = (solve(roof.changed(battery={"controller": name})).optimum for name in ("standard", "best"))
+def best_fixed(question):
+    """Return the best battery among the controllers that are not tuned."""
+    names = [name for name in question.changed(battery={"controller": "best"}).controllers() if name != "adaptive"]
+    return min(
+        (solve(question.changed(battery={"controller": name})).optimum for name in names), key=lambda each: each.cost
+    )
+
+
+def test_of_the_fixed_controllers_the_roof_is_best_held(roof):
+    standard, best = solve(roof).optimum, best_fixed(roof)
     assert (standard.battery_kwh, standard.vlcoe) == (pytest.approx(3.7, rel=0.05), pytest.approx(0.1411, rel=1e-3))
     assert (best.battery_kwh, best.vlcoe) == (pytest.approx(2.1, rel=0.05), pytest.approx(0.1286, rel=1e-3))
-    assert best.controller == "held"
+    assert (
+        best.controller == "held" and solve(roof.changed(battery={"controller": "best"})).recommended.vlcoe < best.vlcoe
+    )
 
 
 @pytest.mark.parametrize(
@@ -88,16 +99,16 @@ def test_the_roof_is_best_held(roof):
     [(None, 10.1, 10.1, "standard"), (98.5, 7.2, 5.2, "window"), (100, 10.6, 10.6, "standard")],
 )
 def test_no_controller_wins_everywhere(plant, required, standard_mwh, best_mwh, winner):
-    case = plant.changed(rule={"compliance_pct": required})
-    standard, best = solve(case.changed(battery={"controller": "standard"})).optimum, solve(case).optimum
+    question = plant.changed(rule={"compliance_pct": required})
+    standard, best = solve(question.changed(battery={"controller": "standard"})).optimum, best_fixed(question)
     # The reference sizes are 5 % apart.
     assert [standard.battery_kwh, best.battery_kwh] == pytest.approx([standard_mwh * 1000, best_mwh * 1000], rel=0.05)
-    assert best.controller == winner and case.cost(best) <= case.cost(standard)
+    assert best.controller == winner and solve(question).recommended.cost <= best.cost <= standard.cost
 
 
 def test_certainty_and_faster_cells_beside_the_fifty_megawatt_answer(plant):
-    sizing = solve(plant.changed(rule={"compliance_pct": 100}))
-    sure, bound = certain(sizing), power_bound(sizing)
+    sizing = solve(plant.changed(rule={"compliance_pct": 100}, battery={"controller": "standard"}))
+    sure, bound = guaranteed(sizing), power_limited(sizing)
     assert sure.battery_kwh == pytest.approx(22_600, rel=0.05)
     assert sure.lcoe / sizing.optimum.lcoe == pytest.approx(1.18, abs=0.005)
     stored = [trace.stored_kwh for _, trace in traces(plant.power, plant.terms, sizing.optimum.battery)]
@@ -107,10 +118,10 @@ def test_certainty_and_faster_cells_beside_the_fifty_megawatt_answer(plant):
 
 
 def test_cheapest_means_over_the_project_and_not_to_buy(plant):
-    case = plant.changed(rule={"compliance_pct": 100}, battery={"max_c_rate": 10, "controller": "standard"})
-    best = solve(case).optimum
-    grid = [case.battery_of(kwh, kw) for kwh in np.geomspace(2000, 12_000, 24) for kw in np.linspace(20_000, 26_000, 8)]
-    passing = [each for each in case.try_batteries(grid) if each.compliance_pct == 100]
+    question = plant.changed(rule={"compliance_pct": 100}, battery={"max_c_rate": 10, "controller": "standard"})
+    best = solve(question).optimum
+    grid = [question.design(kwh, kw) for kwh in np.geomspace(2000, 12_000, 24) for kw in np.linspace(20_000, 26_000, 8)]
+    passing = [each for each in evaluate(question, grid) if each.compliance_pct == 100]
     cheap = min(passing, key=lambda each: each.battery_price)
     assert cheap.life_years < 5.5 < best.life_years and cheap.lcoe > 1.05 * best.lcoe
     assert best.compliance_pct == 100 and best.lcoe <= min(each.lcoe for each in passing)
@@ -126,23 +137,26 @@ def test_best_is_what_brute_force_finds(request, data, tmp_path, site, preset, r
         ghi = block_means(ghi, 1)
     else:
         ghi = request.getfixturevalue("dtu") if site == "dtu" else request.getfixturevalue("oahu").power.sensor
-    case = case_of(ghi, Study.from_values(PRESETS[preset].values).replace({"rule.compliance_pct": required}))
-    rates = (2, 1.6, 1.2) if case.options.size_power else (2,)
-    sizes = np.geomspace(0.01, 1, 64) * case.rated_kw
+    question = question_of(ghi, Study.from_values(PRESETS[preset].values).replace({"rule.compliance_pct": required}))
+    rates = (2, 1.6, 1.2) if question.options.size_power else (2,)
+    sizes = np.geomspace(0.01, 1, 64) * question.rated_kw
     dense = [
-        case.battery_of(kwh, c * kwh, controller=name) for name in case.controllers() for c in rates for kwh in sizes
+        question.design(kwh, c * kwh, controller=name)
+        for name in question.controllers()
+        for c in rates
+        for kwh in sizes
     ]
-    lowest = min(case.cost(each) for each in case.try_batteries(dense) if case.complies(each))
-    best, standard = solve(case).optimum, solve(case.changed(battery={"controller": "standard"})).optimum
-    assert case.complies(best) and case.cost(best) <= min(lowest * 1.001, case.cost(standard))
+    lowest = min(each.cost for each in evaluate(question, dense) if each.complies)
+    best, standard = solve(question).optimum, solve(question.changed(battery={"controller": "standard"})).optimum
+    assert best.complies and best.cost <= min(lowest * 1.001, standard.cost)
 
 
 def test_the_rule_decides_who_competes(roof):
     best = roof.changed(battery={"controller": "best"})
-    assert best.controllers() == ["standard", "held", "guarantee"]
+    assert best.controllers() == ["standard", "held", "guarantee", "adaptive"]
     assert best.changed(rule={"compliance_pct": 98, "measure": "means"}).controllers()[-1] == "window"
     assert "window" not in best.changed(rule={"compliance_pct": 98, "measure": "step"}).controllers()
-    assert list(by_controller(best.changed(rule={"measure": "means"})))[-2:] == ["window", "epri"]
+    assert list(by_controller(solve(best.changed(rule={"measure": "means"}))))[-2:] == ["window", "epri"]
     for controller, measure, words in (("window", "step", "on purpose"), ("epri", None, "block means")):
         with pytest.raises(InputError, match=words):
             roof.changed(battery={"controller": controller}, rule={"measure": measure})
@@ -150,7 +164,7 @@ def test_the_rule_decides_who_competes(roof):
 
 def test_a_controllers_own_constants_can_be_overruled(roof):
     def constants(**battery):
-        found = roof.changed(battery=battery).battery_of(1)
+        found = roof.changed(battery=battery).design(1)
         return found.rest_share, found.recharge_s
 
     assert [constants(controller=name) for name in ("held", "guarantee")] == [(0.5, 600), (0.7, 600)]
@@ -164,16 +178,36 @@ def test_a_controllers_own_constants_can_be_overruled(roof):
 def test_sams_controller_on_a_measured_year(data, oahu, hours, curtails, violations):
     ghi = pd.concat(pd.read_csv(path)["GHI"] for path in sorted(data.glob("dtu/*.gz")))[:525_600]
     shares = (ghi.reset_index(drop=True).interpolate().bfill() / 1000).clip(0, 1).to_numpy()
-    case = dataclasses.replace(
+    question = dataclasses.replace(
         oahu,
         power=Record.from_values(10 * shares, "2016-01-01", 60, "power"),
         rule=RampRule(limit=1, window_s=600, measure="means"),
         battery=BatteryType(controller="epri", curtail_rises=curtails, power_kw=10, round_trip_pct=100 * 0.96**2),
     )
-    (none,), (o,) = case.try_baselines([case.baseline_of("none")]), case.try_batteries([case.battery_of(10 * hours)])
+    (none,), (o,) = evaluate(question, [question.plain("none")]), evaluate(question, [question.design(10 * hours)])
     assert none.violations_up + none.violations_down == pytest.approx(2818, abs=2)
     assert o.violations_up + o.violations_down == pytest.approx(violations, abs=2)
-    out = np.concatenate([trace.delivered_kw for _, trace in traces(case.power, case.terms, o.battery)])
+    out = np.concatenate([trace.delivered_kw for _, trace in traces(question.power, question.terms, o.battery)])
     slow = naive.epri(shares.reshape(-1, 10).mean(axis=1), 1 / 6, 0.1, hours, 1, 0.96, curtails)
     np.testing.assert_allclose(out / 10, slow, atol=1e-9)
     assert o.delivered_kwh + o.curtailed_kwh + o.losses_kwh + o.stored_change_kwh == pytest.approx(none.delivered_kwh)
+
+
+@pytest.mark.parametrize(
+    ("site", "required", "period", "added_per_mwh"),
+    [
+        ("cachoeira", 98, "month", 0.97),
+        ("cachoeira", 99.5, "month", 4.07),
+        ("bondville", 98, "week", 1.15),
+        ("bondville", 99, "week", 2.62),
+        ("gatton_plant", 98, "week", 6.33),
+    ],
+)
+def test_tuning_matches_or_beats_a_coarse_grid_on_measured_sites(data, tmp_path, site, required, period, added_per_mwh):
+    record = read_files([data / f"sites/{site}_1min.csv.gz"], ReadOptions(), tmp_path / site).record()
+    values = {"rule.compliance_pct": required, "rule.period": period, "sizing.margin_points": 0}
+    study = UTILITY.replace(values | ({"plant.rated_kw": 3275} if record.quantity == "power" else {}))
+    best = solve(question_of(record, study)).recommended
+    assert best.passed and best.controller == "adaptive" and 1000 * best.added_cost <= 1.03 * added_per_mwh
+    if added_per_mwh == 0.97:
+        assert (best.battery_kwh, round(best.curtailed_pct, 2), round(best.worst_period_pct, 2)) == (0, 1.77, 98.06)

@@ -21,7 +21,6 @@ from tests.naive import sizing as naive
 from tests.naive.ramps import baseline as baseline_loop
 from tests.scenes import assert_totals, at_rates, expected_scores, one_day_a_chunk, scenes, weather  # noqa: F401
 
-
 CEILINGS = st.builds(
     Ceiling,
     recovery_s=st.sampled_from([3, 150, 1800]),

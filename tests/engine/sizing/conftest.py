@@ -8,8 +8,8 @@ from engine.money.prices import Prices
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.ramps.rule import RampRule
-from engine.sizing.question import Question
 from engine.sizing.parameters import SizingOptions
+from engine.sizing.question import Question
 
 
 @pytest.fixture(scope="session")

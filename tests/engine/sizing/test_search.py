@@ -5,20 +5,23 @@ import numpy as np
 import pytest
 
 from engine.battery import simulate as sweep
-from engine.battery.battery import Battery
 from engine.battery.cycles import DEPTH_EDGES_PCT, cycles_by_depth
+from engine.battery.design import Design
 from engine.battery.traces import day_trace, traces
 from engine.errors import InputError
 from engine.ramps.totals import Totals
 from engine.series.record import Record, Site
 from engine.series.resample import block_means
-from engine.sizing.answer import size_battery, solve
+from engine.sizing.answer import best_batteries, solve
 from engine.sizing.coverage import coverage
-from engine.sizing.firmness import resample_days, tornado
-from engine.sizing.foresight import foresight
+from engine.sizing.evaluation import days_of, evaluate
+from engine.sizing.foresight import foresight, perfect_with_battery
+from engine.sizing.option import Outcome
 from engine.sizing.polynomial import fit_limits
 from engine.sizing.power_map import power_map
-from engine.sizing.search import search
+from engine.sizing.pricing import price
+from engine.sizing.released import Sizing, size_battery
+from engine.sizing.sensitivity import resample, tornado
 from engine.sizing.traces import worst_day
 from engine.study.inputs import study_power
 from engine.study.model import Study
@@ -29,8 +32,8 @@ from tests.scenes import at_rates
 ORDINARY = {"max_c_rate": 2, "round_trip_pct": 90}
 
 
-def brute_force(case, low_kwh=0.02, high_kwh=30):
-    return case.try_batteries([case.battery_of(kwh) for kwh in np.geomspace(low_kwh, high_kwh, 400)])
+def brute_force(question, low_kwh=0.02, high_kwh=30):
+    return evaluate(question, [question.design(kwh) for kwh in np.geomspace(low_kwh, high_kwh, 400)])
 
 
 def sized(study):
@@ -40,9 +43,9 @@ def sized(study):
 @pytest.mark.parametrize("definition", ["published", "balancing"])
 @pytest.mark.parametrize("cells", [{}, {"max_c_rate": 6, "round_trip_pct": 90, "ageing": True}])
 def test_the_search_finds_what_brute_force_finds(oahu, definition, cells):
-    case = oahu.changed(options={"definition": definition}, battery=cells)
-    (curve,) = search(case)
-    dense = brute_force(case)
+    question = oahu.changed(options={"definition": definition}, battery=cells)
+    curve = best_batteries(question, drawn=True)
+    dense = brute_force(question)
     lowest = min(option.vlcoe for option in dense)
     assert curve.optimum.vlcoe <= lowest * 1.0002
     near = [option.battery_kwh for option in dense if option.vlcoe <= curve.optimum.vlcoe * 1.01]
@@ -52,12 +55,12 @@ def test_the_search_finds_what_brute_force_finds(oahu, definition, cells):
 
 
 def test_the_two_definitions_and_ordinary_cells_on_measured_days(oahu):
-    sizing = solve(oahu)
+    sizing = Sizing.of(oahu)
     assert 0.2 <= sizing.optimum.battery_kwh <= 0.3
     assert 1.0 <= sizing.other_definition.optimum.battery_kwh <= 1.1
     assert sizing.ordinary_cells.optimum.battery_kwh == pytest.approx(3.8, abs=0.2)
     assert sizing.better_without_battery is None, "the perfect forecast is cheaper, but only a bound"
-    (published,) = oahu.try_batteries([oahu.battery_of(0.3)])
+    (published,) = evaluate(oahu, [oahu.design(0.3)])
     flows = np.concatenate([trace.battery_kw for _, trace in traces(oahu.power, oahu.terms, published.battery)])
     assert flows.max() == pytest.approx(9, abs=0.5)
     assert published.c_rate == np.abs(flows).max() / 0.3
@@ -65,7 +68,7 @@ def test_the_two_definitions_and_ordinary_cells_on_measured_days(oahu):
 
 
 def test_with_ordinary_cells_curtailment_wins_by_the_published_definition(oahu):
-    assert solve(oahu.changed(battery=ORDINARY)).better_without_battery.strategy == "curtail"
+    assert solve(oahu.changed(battery=ORDINARY)).recommended.strategy == "curtail"
 
 
 def test_the_published_optimum_grows_with_the_step(oahu):
@@ -83,8 +86,10 @@ def test_the_published_optimum_grows_with_the_step(oahu):
 def test_the_answer_scales_with_the_plant(oahu, rated_kw):
     factor = rated_kw / 10
     power = oahu.power.derive(factor, lambda lo, hi: oahu.power.read(lo, hi) * factor)
-    case = dataclasses.replace(oahu, power=power, rated_kw=rated_kw).changed(prices={"battery_install": 1000 * factor})
-    own, scaled = solve(oahu).optimum, solve(case).optimum
+    question = dataclasses.replace(oahu, power=power, rated_kw=rated_kw).changed(
+        prices={"battery_install": 1000 * factor}
+    )
+    own, scaled = solve(oahu).optimum, solve(question).optimum
     assert (scaled.battery_kwh / factor, scaled.vlcoe) == pytest.approx((own.battery_kwh, own.vlcoe))
 
 
@@ -100,25 +105,24 @@ def simulated(empty_home, monkeypatch):
 
 def test_a_change_of_price_reruns_only_the_refinement(oahu, simulated):
     solve(oahu)
+    first_run = len(simulated)
     simulated.clear()
     solve(oahu.changed(prices={"discount_pct": 4.001}))
     assert not simulated
     moved = solve(oahu.changed(prices={"battery_per_kwh": 700}))
-    assert 0 < len(simulated) <= 3 * 8
+    assert 0 < len(simulated) < first_run / 2
     assert moved.optimum.battery_kwh > 0.3
 
 
-def test_the_strategies_without_a_battery_share_the_ladders_pass(oahu, empty_home, monkeypatch):
+def test_the_strategies_without_a_battery_share_the_batteries_pass(oahu, empty_home, monkeypatch):
     passes, whole = [], Record.chunks
+    plain = [oahu.plain(strategy) for strategy in ("none", "curtail", "perfect", "persistence")]
+    assert oahu.coverage.days == 6
     monkeypatch.setattr(Record, "chunks", lambda record, *how: (passes.append(how[0]), whole(record, *how))[1])
-    shared = solve(oahu.changed()).baselines  # a new case, which has not yet looked at its coverage
-    assert passes[:2] == ["Preparing the data", "Simulating 48 batteries"] and all(
-        "batteries" in each for each in passes[1:]
-    )
+    shared = evaluate(oahu, [*plain, oahu.design(1)])[:4]
+    assert passes == ["Simulating designs"]
     monkeypatch.setattr("engine.runtime.cache.load", lambda *_, **__: None)
-    alone = oahu.try_baselines([oahu.baseline_of(strategy) for strategy in shared])
-    assert ["without a battery" in each for each in passes].count(True) == 1
-    assert [option.vlcoe for option in alone] == [option.vlcoe for option in shared.values()]
+    assert [option.vlcoe for option in evaluate(oahu, plain)] == [option.vlcoe for option in shared]
 
 
 def test_an_edge_is_never_called_an_optimum(oahu):
@@ -153,9 +157,9 @@ def test_a_summer_week_stands_for_more_of_the_year_than_a_winter_week():
 
 @pytest.mark.parametrize("measure", [None, "range", "means"])
 def test_the_cheapest_battery_that_reaches_a_compliance(oahu, measure):
-    case = oahu.changed(rule={"compliance_pct": 98.5, "measure": measure}, battery=ORDINARY)
-    best = solve(case).optimum
-    dense = case.try_batteries([case.battery_of(kwh) for kwh in np.geomspace(0.5, 8, 96)])
+    question = oahu.changed(rule={"compliance_pct": 98.5, "measure": measure}, battery=ORDINARY)
+    best = solve(question).optimum
+    dense = evaluate(question, [question.design(kwh) for kwh in np.geomspace(0.5, 8, 96)])
     assert best.compliance_pct >= 98.5
     assert best.battery_kwh == pytest.approx(min(o.battery_kwh for o in dense if o.compliance_pct >= 98.5), rel=0.03)
 
@@ -163,14 +167,22 @@ def test_the_cheapest_battery_that_reaches_a_compliance(oahu, measure):
 def test_a_compliance_out_of_reach_names_power_as_the_cause(oahu):
     sizing = solve(oahu.changed(rule={"compliance_pct": 99.9}, battery={"power_kw": 1}))
     assert sizing.optimum is None
-    assert sizing.chosen.ran_out_of_power > 0 == sizing.chosen.ran_out_of_energy
+    assert (
+        sizing.recommended.ran_out_of_power > 0 == sizing.recommended.ran_out_of_energy
+        and not sizing.has_recommendation
+    )
 
 
 def test_limits_in_megawatts_equal_those_in_percent(oahu):
     in_mw = oahu.changed(rule={"unit": "mw", "limit": 0.002, "limit_down": 0.0005})
     in_pct = oahu.changed(rule={"limit": 20, "limit_down": 5})
-    assert dataclasses.astuple(in_mw.limits) == pytest.approx(dataclasses.astuple(in_pct.limits))
+    assert dataclasses.astuple(in_mw.terms.limits[0]) == pytest.approx(dataclasses.astuple(in_pct.terms.limits[0]))
     assert in_mw.at_limit(10).rule.limit_down == 2.5
+
+
+def test_another_limit_holds_for_falls_where_only_they_are_limited(oahu):
+    question = oahu.changed(rule={"direction": "down", "limit_down": 2}).at_limit(10)
+    assert question.terms.down_kw_s * 60 == pytest.approx(1) and question.terms.up_kw_s == math.inf
 
 
 def test_the_polynomial_goes_through_three_optima(oahu):
@@ -179,19 +191,19 @@ def test_the_polynomial_goes_through_three_optima(oahu):
         assert np.polyval(fit.polynomial, limit) == pytest.approx(solve(oahu.at_limit(limit)).optimum.battery_kwh)
     assert fit.holds_for_pct_min == (5, 20)
     five = fit_limits(oahu, (5, 7.5, 10, 15, 20))
-    optima = [curve.optimum.battery_kwh for curve in five.curves.values()]
+    optima = [each.recommended.battery_kwh for each in five.answers.values()]
     assert five.r_squared == pytest.approx(
-        np.corrcoef(optima, np.polyval(five.polynomial, list(five.curves)))[0, 1] ** 2
+        np.corrcoef(optima, np.polyval(five.polynomial, list(five.answers)))[0, 1] ** 2
     )
     assert fit_limits(oahu, (5, 10)).polynomial is None
 
 
 def test_power_and_energy_together_match_a_dense_grid(oahu):
     options = {"definition": "balancing", "size_power": True}
-    case = oahu.changed(battery={"max_c_rate": 6}, prices={"battery_per_kw": 600}, options=options)
-    grid, best = power_map(case), solve(case).optimum
-    dense = case.try_batteries(
-        [case.battery_of(kwh, kw) for kwh in np.linspace(0.7, 2, 27) for kw in np.linspace(3, 9, 25)]
+    question = oahu.changed(battery={"max_c_rate": 6}, prices={"battery_per_kw": 600}, options=options)
+    grid, best = power_map(solve(question)), solve(question).optimum
+    dense = evaluate(
+        question, [question.design(kwh, kw) for kwh in np.linspace(0.7, 2, 27) for kw in np.linspace(3, 9, 25)]
     )
     assert (len(grid.cells), len(grid.cells[0])) == (16, 32)
     assert best.vlcoe <= min(option.vlcoe for option in dense) * 1.001
@@ -202,7 +214,7 @@ def test_power_and_energy_together_match_a_dense_grid(oahu):
 def test_the_fifty_megawatt_preset_has_an_interior_optimum_within_its_c_rate():
     study = Study.from_values(PRESETS["utility"].values | {"data.start": "2021-05-01", "data.end": "2021-06-30"})
     sizing = sized(study)
-    grid, best = power_map(sizing.asked), sizing.optimum
+    grid, best = power_map(sizing), sizing.optimum
     assert not sizing.at_edge
     assert sizing.better_without_battery is None
     assert grid.powers_kw[0] < best.battery_kw < grid.powers_kw[-1]
@@ -211,9 +223,9 @@ def test_the_fifty_megawatt_preset_has_an_interior_optimum_within_its_c_rate():
 
 
 def test_life_is_the_shorter_of_calendar_and_cycle_life(oahu):
-    case = oahu.changed(battery={"ageing": True, "calendar_years": 15, "cycle_life": 6000})
-    small, large = case.try_batteries([case.battery_of(0.3), case.battery_of(30)])
-    drawn_kwh = case.run([small.battery])[0]["discharged"].sum() * 365 / 6
+    question = oahu.changed(battery={"ageing": True, "calendar_years": 15, "cycle_life": 6000})
+    small, large = evaluate(question, [question.design(0.3), question.design(30)])
+    drawn_kwh = days_of(question, small.design)["discharged"].sum() * 365 / 6
     assert small.life_years == pytest.approx(6000 / (drawn_kwh / 0.3))
     assert small.life_years < 15 == pytest.approx(large.life_years)
 
@@ -222,7 +234,7 @@ def test_rainflow_on_cycles_worked_by_hand():
     # The output cannot move from 10 kW, so the battery takes every swing: 1 % of its 10 kWh is 6 kW for a minute.
     swings_pct = [-45, 15, -15, 45, -0.5, 0.5, -7, 7]
     power = [10.0] + [10 + 6 * math.copysign(0.5, swing) for swing in swings_pct for _ in range(round(2 * abs(swing)))]
-    record, battery = Record.from_values(power, "2024-05-01 22:00", 60, "power"), Battery(10, at_rates(0, 0))
+    record, battery = Record.from_values(power, "2024-05-01 22:00", 60, "power"), Design(10, at_rates(0, 0))
     counts = cycles_by_depth(record, battery)
     assert {depth: count for depth, count in zip(DEPTH_EDGES_PCT, counts, strict=False) if count} == {
         5: 1,
@@ -236,11 +248,11 @@ def test_the_forecast_breaks_even_where_its_vlcoe_crosses_the_batterys(oahu):
     found, level = foresight(sizing), sizing.optimum.vlcoe
 
     def alone(horizon_s):
-        case = oahu.changed(options={"horizon_s": horizon_s})
-        return case.try_baselines([case.baseline_of("perfect")])[0].vlcoe
+        question = oahu.changed(options={"horizon_s": horizon_s})
+        return evaluate(question, [question.plain("perfect")])[0].vlcoe
 
     assert alone(found.break_even_s) <= level < alone(found.break_even_s * 0.97)
-    assert found.with_battery[62].vlcoe < min(level, alone(62))
+    assert perfect_with_battery(oahu)[62].vlcoe < min(level, alone(62))
 
 
 def test_the_tornado_matches_pricing_each_battery_year_by_year(oahu):
@@ -256,17 +268,16 @@ def test_the_tornado_matches_pricing_each_battery_year_by_year(oahu):
                 year = (
                     np.array([option.delivered_kwh + option.stored_change_kwh, 0, option.violation_down_kwh]) * 365 / 6
                 )
-                return naive.vlcoe(
-                    prices, 10, *year, prices.battery_per_kwh * option.battery_kwh + prices.battery_install, 5
-                )
+                bought = prices.battery_per_kwh * option.battery_kwh + prices.battery_install * bool(option.battery)
+                return naive.vlcoe(prices, 10, *year, bought, 5)
 
-            assert found.vlcoe == pytest.approx(min(map(vlcoe, sizing.curve.batteries)))
+            assert found.vlcoe == pytest.approx(min(map(vlcoe, [sizing.baselines["curtail"], *sizing.curve.batteries])))
 
 
 def test_six_days_look_less_certain_than_a_year():
     def spread(study):
         sizing = sized(study)
-        found = resample_days(sizing)
+        found = resample(sizing)
         assert found.capacity_kwh[0] <= sizing.optimum.battery_kwh <= found.capacity_kwh[1]
         assert found.vlcoe[0] < sizing.optimum.vlcoe < found.vlcoe[1]
         return np.array([found.capacity_kwh[1] / found.capacity_kwh[0], found.vlcoe[1] / found.vlcoe[0]])
@@ -275,14 +286,14 @@ def test_six_days_look_less_certain_than_a_year():
 
 
 def test_two_days_resample_to_their_three_mixtures(oahu):
-    case = dataclasses.replace(oahu, power=oahu.power.between("2010-03-23", "2010-03-25")).changed(
+    question = dataclasses.replace(oahu, power=oahu.power.between("2010-03-23", "2010-03-25")).changed(
         options={"sizes": (0.3,)}
     )
-    (days,) = case.run([case.battery_of(0.3)])
-    each_twice = [
-        case.option("battery", Totals(days.values[:, [day, day]]), case.battery_of(0.3)).vlcoe for day in (0, 1)
-    ]
-    assert resample_days(solve(case)).vlcoe == pytest.approx(sorted(each_twice))
+    design = question.design(0.3)
+    days = days_of(question, design)
+    twice = [Outcome(design, Totals(days.values[:, [day, day]]).summed(), None, 100, 100) for day in (0, 1)]
+    answer = dataclasses.replace(solve(question), baselines={})
+    assert resample(answer).vlcoe == pytest.approx(sorted(each.vlcoe for each in price(question, twice)))
 
 
 def test_the_days_traces_add_up_to_the_headline_count(oahu):
@@ -292,5 +303,5 @@ def test_the_days_traces_add_up_to_the_headline_count(oahu):
         for date in oahu.power.dates
     }
     assert sum(counts.values()) == best.violations_down
-    energies = oahu.run([best.battery])[0]["published_down"]
+    energies = days_of(oahu, best.design)["published_down"]
     assert worst_day(oahu, best.battery) == oahu.power.dates[energies.argmax()]
