@@ -31,6 +31,7 @@ _SIZING = "/sizing"
 _OTHER_INPUTS = {
     "/check": ("rule.limit", 2, 20),
     "/self-consumption": ("use.pv_kw", 3, 15),
+    "/hybrid": ("rule.limit", 2, 20),
     "/days": ("days.overcast_below", 0.4, 0.8),
     "/worst-case": ("plant.cloud_speed_m_s", 5, 25),
     "/cooling": ("cooling.cop", 1, 10),

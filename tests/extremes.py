@@ -39,7 +39,7 @@ SHAPES = [
     ("2s", [(0, 4000)]),
     ("1h", [(0, 72)]),
 ]
-# The settings that size a buffer, which every other seed sets to their highest.
+# The settings that size a buffer, which two seeds in three set to their highest.
 SIZING_BUFFERS = re.compile(r"window|horizon|minutes$")
 # Fetches a year from a service, and reads no file.
 COMMANDS = [name for name in study_commands() if name != "weather"]
@@ -127,6 +127,8 @@ def _drawn_flags(seed, flags):
         widget, value = section.widget(short_name), values.get(name)
         if seed % 3 != 2 and SIZING_BUFFERS.search(name) and section.parameter(short_name).high:
             value = f"{section.parameter(short_name).high:g}"
+        if name == "battery.controller" and seed % 3 == 0:
+            value = "window"  # the one that keeps a whole window of its output
         if name == "plant.rated_kw":
             value = value or "10"
         if value is None or widget in ("dataset", "column", "file", "date"):
