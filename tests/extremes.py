@@ -116,6 +116,7 @@ def _required(command, seed, folder):
         "generate": [data, "--output", str(folder / "seconds.parquet")],
         "cloud-motion": [str(folder / "light.csv"), "--positions", str(folder / "positions.csv")],
         "compare": [data, "--design", "kwh=5"],
+        "hybrid": [data, "--price", "0.1"],
     }
     return [*own.get(command, [data]), "--lat", "48", "--lon", "0"] if command != "self-consumption" else own[command]
 
