@@ -1,98 +1,89 @@
-"""How far first answers lie from exact ones, and exact ones from an exhaustive search.
+"""How far first answers lie from exact ones, and exact ones from an exhaustive search, on six weeks of seconds.
 
-    python -m benchmarks.first_answers [--minutes]
-
-The measured years are in minutes, which Sunramp searches whole; here they are sampled all the same.
+Both are measured in the cost that the rule adds to the plant's.
 """
 
 import dataclasses
-import sys
+import datetime as dt
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from benchmarks.measurements import data_folder
 from benchmarks.timing import empty_home
-from engine import ReadOptions, Record, Study, block_means, plant_power, read_files, study_record
-from engine.battery.sweep import simulate
-from engine.series import store
-from engine.sizing import lattice
-from engine.sizing.case import Case, Option
-from engine.sizing.search import search
+from engine.battery.design import Design
+from engine.sizing import ladders, tuning
+from engine.sizing.answer import solve
+from engine.sizing.evaluation import evaluate
+from engine.sizing.option import Option
+from engine.sizing.question import Question
+from engine.study.model import Study
 from engine.study.presets import PRESETS
+from engine.study.sizing import sizing_question
 
-LIMITS_PCT_MIN = (1, 2, 5, 10, 15, 20, 30)
+_FIRST_DAYS = (dt.date(2021, 3, 22), dt.date(2021, 7, 19))
+_DAYS = 42
 _RULES: dict[str, dict[str, Any]] = {
     "lowest VLCOE": {},
-    "99.5 % in each month": {"compliance_pct": 99.5, "period": "month"},
-    "100 %": {"compliance_pct": 100},
+    "98 % a week": {"compliance_pct": 98, "period": "week"},
+    "99 % a week": {"compliance_pct": 99, "period": "week"},
+    "99.5 % a month": {"compliance_pct": 99.5, "period": "month"},
+    "98 % a month at 5 %/min": {"compliance_pct": 98, "period": "month", "limit": 5},
 }
+# In steps of about 1 % from the answer's capacity: a wide grid from a third to three times, and a fine one.
+_WIDE, _FINE = range(-128, 129, 16), range(-24, 25, 2)
 
 
-@dataclasses.dataclass(frozen=True)
-class _AlwaysSampled(Case):
-    @property
-    def is_long(self) -> bool:
-        return True
+def _questions() -> Iterator[tuple[str, Question]]:
+    for preset, first_day in itertools.product(("commercial", "utility"), _FIRST_DAYS):
+        period = {"data.start": str(first_day), "data.end": str(first_day + dt.timedelta(_DAYS - 1))}
+        question = sizing_question(Study.from_values(PRESETS[preset].values | period))
+        for label, rule in _RULES.items():
+            yield f"{preset} from {first_day:%d %B}, {label}", question.changed(rule=rule)
 
 
-def _years(minutes: bool) -> Iterator[tuple[str, Record]]:
-    yield "Example", block_means(study_record(Study()), 60 if minutes else 1)
-    for name, files, column in (("Copenhagen", "dtu/*.gz", "GHI"), ("Albuquerque", "albuquerque/*.gz", "ghi")):
-        with store.scratch_folder() as folder:
-            paths = sorted(data_folder().glob(files))
-            yield name, read_files(paths, ReadOptions(column=column, tz="UTC"), folder / "year").record()
+def _grid(question: Question, best: Option) -> Iterator[Design]:
+    """Yield each controller's starting settings on a wide grid of sizes, and the answer's own on a fine one."""
+    capacities_kwh = np.array([ladders.capacity_kwh(question.rated_kw, size) for size in range(ladders.LARGEST + 1)])
+    centre = int(np.searchsorted(capacities_kwh, best.battery_kwh or question.rated_kw / 30))
+    for controller in question.controllers():
+        for setting in tuning.first_settings(question, controller, True, question.options.size_power):
+            for step in _WIDE:
+                hardware = ladders.Hardware(float(capacities_kwh.take(centre + step, mode="clip")))
+                yield tuning.design_of(question, setting, hardware, tuning.NO_FORECAST)
+    if "adaptive" in question.controllers():
+        for setting in tuning.first_settings(question, "adaptive", False, False):
+            yield tuning.design_of(question, setting, ladders.NO_BATTERY.hardware(0), tuning.NO_FORECAST)
+    if best.battery_kwh:
+        for step in _FINE:
+            capacity_kwh = float(capacities_kwh.take(centre + step, mode="clip"))
+            power_kw = best.design.power_kw * capacity_kwh / best.battery_kwh
+            yield dataclasses.replace(best.design, capacity_kwh=capacity_kwh, power_kw=power_kw)
 
 
-def exhaustive(case: Case, best: Option) -> float:
-    """Return the lowest cost over every controller: on a wide grid, and on a fine one around the best battery."""
-    top, batteries = case.battery.max_c_rate or np.inf, []
-    for reach, stride, names in ((2.5, 12, case.controllers()), (1.12, 2, [best.controller])):
-        every = (lattice.capacity_kwh(case.rated_kw, size) for size in range(0, lattice.LARGEST, stride))
-        sizes = [kwh for kwh in every if 1 / reach < kwh / best.battery_kwh < reach]
-        rates = (
-            lattice.c_rate(top, n) for n in range(0, lattice.SLOWEST if case.options.size_power else 1, stride // 2)
-        )
-        near = [c for c in rates if 1 / reach < c * best.battery_kwh / best.battery_kw < reach] or [top]
-        batteries += [case.battery_of(kwh, c * kwh, controller=name) for name in names for c in near for kwh in sizes]
-    options = [case.option("battery", days, each) for each, days in simulate(case.power, batteries).items()]
-    return min(case.cost(each) for each in [best, *options] if case.complies(each))
-
-
-def compare(case: Case) -> tuple[float, float, float] | None:
-    """Return the first answer's errors in capacity and in price and the exact one's in cost, if a battery pays."""
-    (first,), (exact,) = (search(each, drawn=False) for each in (case.estimated(), case))
-    without = [
-        each for each in case.try_baselines([case.baseline_of(s) for s in ("none", "curtail")]) if case.complies(each)
-    ]
-    if not (best := exact.optimum) or exact.at_edge or any(case.cost(each) <= case.cost(best) for each in without):
-        return None
-    guess = first.optimum or first.batteries[-1]
-    return (
-        guess.battery_kwh / best.battery_kwh - 1,
-        guess.battery_price / best.battery_price - 1,
-        case.cost(best) / exhaustive(case, best) - 1,
-    )
+def exhaustive(question: Question, best: Option) -> float:
+    """Return the lowest added cost on the grid, or the answer's if that is lower. All of it runs on every second."""
+    options = evaluate(question, list(_grid(question, best)))
+    return min(each.added_cost for each in [best, *options] if each.complies)
 
 
 def main() -> None:
-    """Print the errors for each year and rule, over both presets and all limits."""
-    for name, year in _years("--minutes" in sys.argv):
-        for label, rule in _RULES.items():
-            found: list[tuple[float, float, float]] = []
-            for study in (Study.from_values(PRESETS[each].values) for each in ("commercial", "utility")):
-                power = plant_power(year, study.plant)
-                case = _AlwaysSampled(
-                    power, study.plant.rated_kw, study.rule, study.battery, study.prices, study.sizing
-                )
-                limits = LIMITS_PCT_MIN if not rule else LIMITS_PCT_MIN[1::2]
-                found += filter(None, (compare(case.changed(rule=rule).at_limit(limit)) for limit in limits))
-            errors = 100 * np.abs(found)
-            (capacity, price, _), (capacity_90, price_90, _) = np.percentile(errors, [50, 90], axis=0)
-            print(f"{name}, {label}, {len(found)} cases. First answer off, at the median and nine times in ten:")
-            print(f"  capacity {capacity:.1f} and {capacity_90:.1f} %, price {price:.1f} and {price_90:.1f} %")
-            print(f"  exact answer at most {errors[:, 2].max():.3f} % dearer than exhaustive search", flush=True)
+    """Print both errors for each case, and then over all."""
+    first_errors, exact_errors = [], []
+    for name, question in _questions():
+        assert question.estimate
+        first, exact = (solve(each, drawn=False).recommended for each in (question.estimate, question))
+        first_errors.append(first.added_cost / exact.added_cost - 1)
+        exact_errors.append(exact.added_cost / exhaustive(question, exact) - 1)
+        print(
+            f"{name}: first {first.battery_kwh:,.0f} kWh ({first.controller}), exact {exact.battery_kwh:,.0f} kWh "
+            f"({exact.controller}); first {first_errors[-1]:+.1%}, exact {exact_errors[-1]:+.2%}",
+            flush=True,
+        )
+    for label, errors in (("First answers from exact ones", first_errors), ("Exact ones from the grid", exact_errors)):
+        median, ninth, most = np.percentile(np.abs(errors), [50, 90, 100])
+        print(f"{label}: {median:.1%} at the median, {ninth:.1%} nine times in ten, {most:.1%} at most")
 
 
 if __name__ == "__main__":

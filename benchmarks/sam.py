@@ -13,14 +13,14 @@ import pandas as pd
 from benchmarks.measurements import data_folder, dtu
 from benchmarks.timing import best_seconds, empty_home
 from engine.battery import epri
-from engine.battery.battery import Battery
 from engine.battery.cells import BatteryType
-from engine.battery.sweep import sweep
+from engine.battery.design import Design
+from engine.battery.simulate import simulate
 from engine.ramps.rule import RampRule
 from engine.series.record import Record
 from engine.series.resample import block_means
-from engine.sizing.answer import size_battery
 from engine.sizing.parameters import SizingOptions
+from engine.sizing.released import size_battery
 from engine.study.inputs import study_power
 from engine.study.model import Study
 from engine.units import Floats
@@ -80,8 +80,8 @@ def waits() -> None:
         return record.derive(time.perf_counter(), record.source)
 
     size_battery(uncached(), RATED_KW)
-    battery = Battery(BATTERY_KWH, RampRule(limit=LIMIT_PCT).terms(RATED_KW), BATTERY_KW, round_trip=0.9)
-    one = best_seconds(lambda: sweep(uncached(), [battery]))
+    battery = Design(BATTERY_KWH, RampRule(limit=LIMIT_PCT).terms(RATED_KW), BATTERY_KW, round_trip=0.9)
+    one = best_seconds(lambda: simulate(uncached(), [battery]))
     search = best_seconds(lambda: size_battery(uncached(), RATED_KW))
     model = sam_model(values, 1, BATTERY_KWH, BATTERY_KW)
     sam = best_seconds(model.execute, 1)

@@ -13,10 +13,12 @@ import numpy as np
 
 from benchmarks.measurements import data_folder, oahu
 from benchmarks.timing import best_seconds, empty_home, reporting_steal
-from engine.battery.battery import Battery
 from engine.battery.controllers import ControllerName
+from engine.battery.design import Design
+from engine.battery.groups import Detail, Group
 from engine.battery.lanes import LANES
-from engine.battery.sweep import Group, batches, sweep
+from engine.battery.simulate import batches, simulate
+from engine.battery.state import forecast_of
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.ramps.rule import RampRule
@@ -27,8 +29,8 @@ from engine.study.model import Study
 from engine.units import Floats
 
 LIMIT_KW_S = 10 * 0.1 / 60
-BATTERIES = [Battery(float(kwh), RampRule().terms(10)) for kwh in np.geomspace(0.02, 10, 256)]
-_SWEPT: tuple[ControllerName, ...] = ("standard", "held", "guarantee", "window")
+BATTERIES = [Design(float(kwh), RampRule().terms(10)) for kwh in np.geomspace(0.02, 10, 256)]
+_SWEPT: tuple[ControllerName, ...] = ("standard", "held", "adaptive", "guarantee", "window")
 
 
 @numba.njit(error_model="numpy")
@@ -66,14 +68,16 @@ def plain_year_seconds() -> float:
     return best_seconds(lambda: plain_loop(values, 0.3, math.inf, 1.0, LIMIT_KW_S))
 
 
-def kernel_seconds(power: Record, batteries: list[Battery]) -> tuple[float, list[Group]]:
+def kernel_seconds(power: Record, batteries: list[Design]) -> float:
     """Return the time in the sweep's kernel alone, on all cores."""
-    Group(batteries[:1], power).feed(next(power.chunks()))  # compiles it
-    groups = [Group(batteries[n : n + LANES], power) for n in range(0, len(batteries), LANES)]
+    first = next(power.chunks())
+    Group(batteries[:1], power, Detail()).feed(first, forecast_of(batteries[0], power, first))  # compiles it
+    groups = [Group(batteries[n : n + LANES], power, Detail()) for n in range(0, len(batteries), LANES)]
     spent = 0.0
     for chunk in power.chunks():
-        spent += best_seconds(partial(on_all_cores, partial(Group.feed, chunk=chunk), groups), 1)
-    return spent, groups
+        feed = partial(Group.feed, chunk=chunk, forecast=forecast_of(batteries[0], power, chunk))
+        spent += best_seconds(partial(on_all_cores, feed, groups), 1)
+    return spent
 
 
 def against_plain_loop(name: str, power: Record, repeats: int = 1) -> None:
@@ -85,8 +89,8 @@ def against_plain_loop(name: str, power: Record, repeats: int = 1) -> None:
     def plain() -> list[tuple[float, ...]]:
         return [plain_loop(values, battery.capacity_kwh, math.inf, 1.0, LIMIT_KW_S) for battery in BATTERIES]
 
-    def swept(batteries: list[Battery]) -> float:
-        return min(kernel_seconds(power, batteries)[0] for _ in range(repeats))
+    def swept(batteries: list[Design]) -> float:
+        return min(kernel_seconds(power, batteries) for _ in range(repeats))
 
     with reporting_steal():
         own_s, looped_s = swept(BATTERIES), best_seconds(plain, repeats)
@@ -103,12 +107,12 @@ def same_results(year: Record) -> None:
     """Fail unless the sweep and the plain loop agree."""
     few, values, names = BATTERIES[::32], year.read(), ("delivered", "steps_down", "published_down", "balancing_down")
     plain = [plain_loop(values, battery.capacity_kwh, math.inf, 1.0, LIMIT_KW_S) for battery in few]
-    fast = [[days[name].sum() for name in names] for days in sweep(year, few)]
+    fast = [[days[name].sum() for name in names] for days in simulate(year, few)]
     np.testing.assert_allclose(fast, plain, rtol=1e-6, atol=1e-6)
 
 
 def streamed(years: int) -> None:
-    """Print the time and this process's peak memory for a whole `sweep`, reading and caching included."""
+    """Print the time and this process's peak memory for a whole `simulate`, reading and caching included."""
     year = study_power(Study())
 
     def source(lo: int, hi: int) -> Floats:
@@ -116,7 +120,7 @@ def streamed(years: int) -> None:
         return np.concatenate([year.read(max(lo - s, 0), min(hi - s, year.length)) for s in starts])
 
     record = year.derive(time.time(), source, length=years * year.length)
-    spent = best_seconds(lambda: [len(sweep(record, some)) for some in batches(record, BATTERIES)], 1)
+    spent = best_seconds(lambda: [len(simulate(record, some)) for some in batches(record, BATTERIES)], 1)
     print(spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 
 
