@@ -32,7 +32,7 @@ def test_a_town_gives_every_answer_in_its_own_time(planner, services):
     services.pvgis = services.power = (429, b"")
     button.click()
     expect(step.get_by_role("alert")).to_contain_text("too many requests")
-    expect(step.get_by_role("link", name="Upload a file")).to_be_visible()
+    expect(step.get_by_role("alert").get_by_role("link", name="Upload a file")).to_be_visible()
     assert not in_address(planner, "data.dataset")
     without_failed_requests(planner)
 
