@@ -16,6 +16,7 @@ from engine.study.presets import has_illustrative_prices, has_unconverted_prices
 
 _NAMES = {str(strategy): label for strategy, label in STRATEGIES.items()} | {
     "adaptive": "Power ceiling, no battery",
+    "held": "Fixed power ceiling, no battery",
     "window": "Window limit, no battery",
     "nowcast": "Nowcast, no battery",
 }
@@ -24,6 +25,7 @@ _DOING = {
     "curtail": "curtailment alone",
     "persistence": "curtailing by a persistence forecast",
     "adaptive": "curtailing under a power ceiling",
+    "held": "curtailing under a fixed power ceiling",
     "window": "curtailing over the rule's window",
     "nowcast": "curtailing by the nowcast",
 }

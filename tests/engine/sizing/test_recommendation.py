@@ -141,14 +141,16 @@ def test_a_bad_container_is_refused(text):
 
 
 def test_with_fade_the_rule_holds_at_the_end_of_life(roof):
-    question = roof.changed(battery={"controller": "standard", "max_c_rate": None})
+    question = roof.changed(battery={"controller": "standard", "max_c_rate": None}, rule={"compliance_pct": 99.8})
     new, fading = (solve(question.changed(battery={"end_of_life_pct": pct})).recommended for pct in (100, 80))
     assert fading.battery_kwh == pytest.approx(new.battery_kwh / 0.8, rel=0.03)
     assert evaluate(question, [fading.design.faded(0.8)])[0].passed
 
 
-def test_cost_rises_as_a_nowcasts_skill_falls(roof):
-    answer = solve(roof.changed(battery={"controller": "standard"}))
+@pytest.mark.parametrize("required", [None, 99.5])
+def test_cost_rises_as_a_nowcasts_skill_falls(roof, required):
+    """Under a loose requirement it need not: a plant that follows every alarm then curtails more than the rule asks."""
+    answer = solve(roof.changed(battery={"controller": "standard"}).at_compliance(required))
     costs = [nowcast_value(answer, Skill(hit_pct), 300).with_nowcast.cost for hit_pct in (100, 80, 40, 0)]
     assert costs == sorted(costs) and costs[0] < costs[-1] == pytest.approx(answer.recommended.cost, rel=1e-3)
 

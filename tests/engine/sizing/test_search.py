@@ -280,7 +280,7 @@ def test_six_days_look_less_certain_than_a_year():
         found = resample(sizing)
         assert found.capacity_kwh[0] <= sizing.optimum.battery_kwh <= found.capacity_kwh[1]
         assert found.vlcoe[0] < sizing.optimum.vlcoe < found.vlcoe[1]
-        return np.array([found.capacity_kwh[1] / found.capacity_kwh[0], found.vlcoe[1] / found.vlcoe[0]])
+        return np.array([1 - found.capacity_kwh[0] / found.capacity_kwh[1], 1 - found.vlcoe[0] / found.vlcoe[1]])
 
     assert all(spread(Study.from_values({"data.start": "2021-06-01", "data.end": "2021-06-06"})) > spread(Study()))
 
