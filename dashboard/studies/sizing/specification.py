@@ -103,7 +103,7 @@ def control_of(question: Question, option: Option) -> list[Line]:
 
 def controller_text(option: Option) -> str:
     """Return a design's controller, and what that does."""
-    if option.battery or option.controller in ("adaptive", "window"):
+    if option.battery or option.controller in ("adaptive", "held", "window"):
         return f"{words.control(option)}. {DOES[option.controller or 'standard']}"
     return f"{words.name(option)}. The inverters do it alone."
 

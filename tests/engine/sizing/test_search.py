@@ -276,10 +276,10 @@ def test_the_tornado_matches_pricing_each_battery_year_by_year(oahu):
 
 def test_six_days_look_less_certain_than_a_year():
     def spread(study):
-        sizing = sized(study)
+        sizing = sized(study.replace({"sizing.definition": "balancing"}))
         found = resample(sizing)
-        assert found.capacity_kwh[0] <= sizing.optimum.battery_kwh <= found.capacity_kwh[1]
-        assert found.vlcoe[0] < sizing.optimum.vlcoe < found.vlcoe[1]
+        assert found.capacity_kwh[0] <= sizing.recommended.battery_kwh <= found.capacity_kwh[1]
+        assert found.vlcoe[0] < sizing.recommended.vlcoe < found.vlcoe[1]
         return np.array([1 - found.capacity_kwh[0] / found.capacity_kwh[1], 1 - found.vlcoe[0] / found.vlcoe[1]])
 
     assert all(spread(Study.from_values({"data.start": "2021-06-01", "data.end": "2021-06-06"})) > spread(Study()))
