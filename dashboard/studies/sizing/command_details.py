@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared.clouds import cloud_scores
-from dashboard.studies.sizing import uncertainty, words
+from dashboard.shared.designs import words
+from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.views.forecast import WHAT_IF, bound_verdict, nowcast_verdict
 from engine.battery.cycles import DEPTH_EDGES_PCT, cycles_by_depth
 from engine.sizing import alternatives

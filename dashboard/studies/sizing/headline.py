@@ -3,9 +3,9 @@
 import math
 
 from dashboard.shared import formats
+from dashboard.shared.designs import periods, words
 from dashboard.shared.rule import method, rule_brief
 from dashboard.shared.view import KeyNumber, KeyNumbers, Sentence
-from dashboard.studies.sizing import periods, words
 from engine.sizing.answer import Answer
 from engine.sizing.coverage import LEAST_HOURS_FOR_VLCOE
 from engine.sizing.option import Option

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dashboard.shared import formats
-from dashboard.studies.sizing import words
+from dashboard.shared.designs import words
 from engine.sizing.alternatives import SHORT_DAYS, PowerLimited
 from engine.sizing.answer import Answer
 from engine.sizing.option import Option

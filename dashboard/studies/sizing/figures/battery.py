@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from dashboard.shared import colours, figures, formats
+from dashboard.shared.designs import words
 from dashboard.shared.view import Figure
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures.capacity import capacity_axis, capacity_scale
 from engine.battery.cycles import DEPTH_EDGES_PCT
 from engine.sizing.answer import Answer

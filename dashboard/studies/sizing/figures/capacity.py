@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared import colours, figures, formats
+from dashboard.shared.designs import words
 from dashboard.shared.rule import rule_brief
 from dashboard.shared.view import Figure
-from dashboard.studies.sizing import words
 from engine.sizing.answer import Answer
 from engine.sizing.option import Option
 from engine.sizing.question import Question

@@ -1,7 +1,6 @@
 """Figures of one day's trace."""
 
 import dataclasses
-from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -13,7 +12,6 @@ from dashboard.shared import colours, figures, formats
 from dashboard.shared.view import Figure
 from engine.battery.design import Design
 from engine.battery.traces import Trace
-from engine.series.record import Record
 from engine.sizing.question import Question
 from engine.sizing.traces import measured_change_kw, shown_terms, state_of_charge_pct
 from engine.units import SECONDS_PER_MINUTE, Floats
@@ -149,29 +147,3 @@ def ramp_histogram(question: Question, trace: Trace) -> Figure:
         style = {"hoverinfo": "skip", "showlegend": not index, "meta": {"x": [rate] * 2}}
         traces.append(figures.line("Limit", [place] * 2, [0.5, top], colours.VIOLATION, "dash", 1.5, **style))
     return figures.figure(traces, ramps.axis(), figures.log_axis("Samples (count)", 0.5, top), barmode="overlay")
-
-
-def outputs(question: Question, free: Trace, by_name: Mapping[str, tuple[Record, Trace]]) -> Figure:
-    """Return a panel for each design: its output over a stretch, and the power that was available."""
-    scale = formats.scale(question.rated_kw)
-    stretch = [question.power.time(free.offset + step) for step in (0, free.available_kw.size)]
-
-    def series(name: str, power: Record, trace: Trace, colour: str, **more: Any) -> figures.Trace:
-        lo, hi = (max(power.index(time) - trace.offset, 0) for time in stretch)
-        drawn = lo + figures.extremes(trace.delivered_kw[lo:hi], 300)
-        times = figures.clock_times(power.times(trace.offset + drawn))
-        return figures.line(name, times, (trace.delivered_kw[drawn] / scale.divisor).round(6), colour, **more)
-
-    y = figures.axis(f"Power ({scale.unit})", rangemode="tozero", hoverformat=".4~r", nticks=4)
-    panels = figures.stacked_axes(*[y] * len(by_name), gap=0.25 / len(by_name))
-    traces = []
-    titles = []
-    for number, ((name, own), panel) in enumerate(zip(by_name.items(), panels.values(), strict=True), 1):
-        axis = f"y{number}".removesuffix("1")
-        traces.append(series("Available", question.power, free, colours.AVAILABLE, width=1, yaxis=axis))
-        traces.append(series(figures.plain(name), *own, colours.DELIVERED, yaxis=axis))
-        place = {"xref": "paper", "yref": "paper", "x": 0, "y": panel["domain"][1], "yanchor": "bottom"}
-        titles.append({"text": f"<b>{figures.plain(name)}</b>", "showarrow": False, **place})
-    x = figures.axis("Local time", type="date", hoverformat="%H:%M:%S", anchor=traces[-1]["yaxis"])
-    margin = {"l": 10, "r": 16, "t": 24, "b": 10}
-    return figures.figure(traces, x, None, hovermode="x", showlegend=False, annotations=titles, margin=margin, **panels)

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 
 from dashboard.shared import colours, figures
+from dashboard.shared.designs import words
 from dashboard.shared.view import Figure
-from dashboard.studies.sizing import words
 from engine.sizing.answer import Answer
 from engine.sizing.foresight import Foresight
 from engine.sizing.question import Question

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dashboard.shared import colours, figures
+from dashboard.shared.designs import words
 from dashboard.shared.view import Amount, Figure
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures.capacity import capacity_scale, cost_bars
 from engine.ramps.rule import Period
 from engine.sizing.option import Option

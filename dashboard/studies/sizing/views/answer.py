@@ -3,14 +3,15 @@
 import math
 
 from dashboard.shared import formats
+from dashboard.shared.designs import periods, words
+from dashboard.shared.designs.hidden_ramps import hidden_ramps
+from dashboard.shared.designs.views import answered, view_of
 from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.view import Chart, Link, Notice, View
-from dashboard.studies.sizing import periods, uncertainty, words
+from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.figures import capacity as figures
 from dashboard.studies.sizing.headline import headline, key_numbers
-from dashboard.studies.sizing.hidden_ramps import hidden_ramps
 from dashboard.studies.sizing.views.limits import TO_ORDINARY
-from dashboard.studies.sizing.views.shared import answered, view_of
 from engine.runtime import progress
 from engine.sizing.alternatives import ORDINARY_C_RATE
 from engine.sizing.answer import Answer, solve

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from dashboard.shared.designs import words
+from dashboard.shared.designs.periods import shown_period
+from dashboard.shared.designs.views import answered, coarse_note, coarsely, design_cells, table_of, view_of
 from dashboard.shared.rule import method
 from dashboard.shared.view import Block, Chart, Link, Notice, Row, Text, View
-from dashboard.studies.sizing import uncertainty, words
+from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.figures import rule as figures
-from dashboard.studies.sizing.periods import shown_period
-from dashboard.studies.sizing.views.shared import answered, coarse_note, coarsely, design_cells, table_of, view_of
 from engine.runtime import progress
 from engine.sizing.alternatives import by_requirement, guaranteed
 from engine.sizing.answer import Answer

@@ -3,15 +3,16 @@
 import numpy as np
 
 from dashboard.shared import formats
+from dashboard.shared.designs import periods, words
+from dashboard.shared.designs.hour import cloudy_hour
+from dashboard.shared.designs.specification import controller_text, relies_on
+from dashboard.shared.designs.views import answered, table_of, view_of
 from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.rule import method, period_name, rule_text
 from dashboard.shared.view import Table, TableColumn, View
-from dashboard.studies.sizing import periods, uncertainty, words
+from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.headline import headline
-from dashboard.studies.sizing.specification import controller_text, relies_on
 from dashboard.studies.sizing.views.answer import data_warnings, ideal_cells, largest_uncertainty
-from dashboard.studies.sizing.views.controllers import cloudy_hour
-from dashboard.studies.sizing.views.shared import answered, table_of, view_of
 from engine.sizing.answer import Answer
 from engine.sizing.evaluation import compliance_by_period
 from engine.study.model import Study

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
+from dashboard.shared.designs.views import answered, view_of
 from dashboard.shared.view import Block, Chart, Figure, KeyNumber, KeyNumbers, Link, Notice, Row, Text, View
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import day as figures
-from dashboard.studies.sizing.views.shared import answered, view_of
 from engine.battery.traces import Trace, day_trace
 from engine.runtime import progress
 from engine.sizing.answer import Answer

@@ -3,11 +3,11 @@
 import math
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
+from dashboard.shared.designs.views import answered, coarsely, design_cells, require_costs, table_of, view_of
 from dashboard.shared.view import Block, Chart, Link, Notice, Text, View
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import forecast as figures
 from dashboard.studies.sizing.views import controllers
-from dashboard.studies.sizing.views.shared import answered, coarsely, design_cells, require_costs, table_of, view_of
 from engine.errors import InputError
 from engine.ramps.nowcast import Skill, count_alarms
 from engine.runtime import progress

@@ -3,10 +3,10 @@
 import numpy as np
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
+from dashboard.shared.designs.views import require_costs, table_of, view_of
 from dashboard.shared.view import Block, Cell, Chart, Link, Row, Table, TableColumn, Text, View
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import rule as figures
-from dashboard.studies.sizing.views.shared import require_costs, table_of, view_of
 from engine.runtime import progress
 from engine.sizing.alternatives import ORDINARY_C_RATE, ORDINARY_ROUND_TRIP_PCT
 from engine.sizing.answer import solve

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
+from dashboard.shared.designs.views import answered, view_of
 from dashboard.shared.rule import method, rule_text
 from dashboard.shared.view import Cell, Chart, Row, Table, TableColumn, Text, View
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import capacity as figures
 from dashboard.studies.sizing.views.answer import other_limits, violations_chart, vlcoe_chart
-from dashboard.studies.sizing.views.shared import answered, view_of
 from engine.sizing.answer import Answer
 from engine.sizing.option import Option
 from engine.sizing.question import Question

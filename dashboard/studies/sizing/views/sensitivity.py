@@ -2,10 +2,11 @@
 
 from dashboard.shared import formats
 from dashboard.shared.clouds import cloud_scores
+from dashboard.shared.designs import words
+from dashboard.shared.designs.views import answered, coarsely, require_costs, table_of, view_of
 from dashboard.shared.view import Block, Cell, Chart, Link, Notice, Table, Text, View
-from dashboard.studies.sizing import uncertainty, words
+from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.figures import battery as figures
-from dashboard.studies.sizing.views.shared import answered, coarsely, require_costs, table_of, view_of
 from engine.runtime import progress
 from engine.sizing.alternatives import power_limited
 from engine.sizing.answer import Answer, solve

@@ -1,11 +1,11 @@
 """The tab that a vendor is sent: the recommended design's specification, and the duty of its battery."""
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
+from dashboard.shared.designs.specification import control_of, figures_of
+from dashboard.shared.designs.views import answered, table_of, view_of
 from dashboard.shared.view import Chart, Notice, Text, View
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.figures import battery as figures
-from dashboard.studies.sizing.specification import control_of, figures_of
-from dashboard.studies.sizing.views.shared import answered, table_of, view_of
 from engine.battery.cycles import cycles_by_depth
 from engine.runtime import progress
 from engine.sizing.option import Option

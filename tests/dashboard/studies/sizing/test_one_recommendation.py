@@ -8,10 +8,10 @@ import pytest
 from dashboard.exports.contents import gather
 from dashboard.exports.workbook import workbook_bytes
 from dashboard.shared import formats
+from dashboard.shared.designs import words
+from dashboard.shared.designs.views import answered
 from dashboard.shared.view import Chart, KeyNumbers, Notice, Table
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.page import PAGE
-from dashboard.studies.sizing.views.shared import answered
 from tests.dashboard.exports.test_exports import markup, sheets
 from tests.dashboard.studies.sizing.test_requirement import blocks, on_minutes, rows_of
 

@@ -1,11 +1,11 @@
 """What the sizing page says beside its answer."""
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
+from dashboard.shared.designs.views import answered
 from dashboard.shared.view import Link, Notice
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.page import PAGE
 from dashboard.studies.sizing.views import compliance
-from dashboard.studies.sizing.views.shared import answered
 from engine.study.model import Study
 from engine.study.presets import PRESETS, has_illustrative_prices
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from dashboard.shared import formats
+from dashboard.shared.designs.periods import part_decides
+from dashboard.shared.designs.specification import specification
+from dashboard.shared.designs.views import answered
 from dashboard.shared.view import Chart, Notice, Table
 from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.headline import headline
-from dashboard.studies.sizing.periods import part_decides
-from dashboard.studies.sizing.specification import specification
 from dashboard.studies.sizing.views import answer, compliance, cover, day, limits, options
-from dashboard.studies.sizing.views.shared import answered
 from engine import Record
 from engine.sizing.evaluation import days_of
 from engine.study.model import Study

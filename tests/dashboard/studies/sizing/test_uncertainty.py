@@ -3,11 +3,11 @@
 import pytest
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
+from dashboard.shared.designs.views import answered
 from dashboard.shared.view import Notice, Table, Text
-from dashboard.studies.sizing import words
 from dashboard.studies.sizing.page import PAGE
 from dashboard.studies.sizing.views import sensitivity
-from dashboard.studies.sizing.views.shared import answered
 from engine.sizing import answer as answering
 from engine.sizing.evaluation import evaluate
 from engine.study.model import Study

@@ -1,13 +1,13 @@
-"""What the sizing page's answer and tabs all start from."""
+"""What the views of a sizing question all start from."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
 from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, Cell, Table, TableColumn, View
-from dashboard.studies.sizing import words
 from engine.errors import InputError
 from engine.runtime import progress
 from engine.sizing.answer import Answer, solve

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from dashboard.shared import formats
+from dashboard.shared.designs import periods, words
 from dashboard.shared.rule import method, rule_text
-from dashboard.studies.sizing import periods, words
 from engine.battery import epri
 from engine.battery.controllers import ControllerName, works_on_blocks
 from engine.battery.design import Design

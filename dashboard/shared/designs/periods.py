@@ -3,9 +3,9 @@
 import datetime as dt
 
 from dashboard.shared import formats
+from dashboard.shared.designs import words
 from dashboard.shared.rule import period_name
 from dashboard.shared.view import Link, Notice
-from dashboard.studies.sizing import words
 from engine.ramps.compliance import Periods, days_in
 from engine.ramps.rule import Period
 from engine.sizing.answer import Answer
