@@ -1,5 +1,7 @@
 """What all pages share: the address, the form, progress, and the overview."""
 
+import re
+
 from playwright.sync_api import expect
 
 from dashboard.studies import study_pages
@@ -82,7 +84,11 @@ def test_the_overview_gives_each_pages_answer_and_follows_the_three_steps(planne
     assert len(sentences) == len(study_pages())
     assert "At 5 %/min" in sentences["Battery sizing"]
     for title, sentence in sentences.items():
-        assert planner.follow(title).sentence == sentence
+        on_page = planner.follow(title).sentence
+        if title == "Hybrid plant":  # a tile does not wait for this second search
+            on_page, found = re.subn(r" A separate battery of .* a year\.", "", on_page)
+            assert found == 1
+        assert on_page == sentence
 
 
 def test_leaving_the_overview_while_it_computes_stalls_nothing(planner):

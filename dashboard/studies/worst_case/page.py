@@ -20,7 +20,7 @@ def _preset(label: str, *values: str | None) -> Link:
 
 
 def _ignores(study: Study) -> dict[str, str]:
-    ignored = {}
+    ignored: dict[str, str] = {}
     if study.worst.outline:
         ignored |= dict.fromkeys(("plant.east_west_m", "plant.north_south_m"), "The outline replaces it.")
     if not study.worst.table:
