@@ -9,18 +9,19 @@ import statistics
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
-from functools import partial
 from pathlib import Path
 
 import pvlib
 
 from benchmarks.sweep import plain_year_seconds
-from benchmarks.timing import best_seconds, empty_home, reporting_steal
+from benchmarks.timing import empty_home, reporting_steal
 from benchmarks.visitor import Visitor, gauging
-from engine.study.presets import PRESETS
+from engine.study.model import Study
+from engine.study.presets import PRESETS, START
 from tests.browser.planner import Planner, chromium
 from tests.browser.servers import web_server
 
+START_QUERY = Study.from_values(PRESETS[START].values).to_query()
 Changes = Mapping[str, str | None]
 # It waits for events: looking on every frame would keep the browser drawing, on the cores that the server needs.
 _TIME_STAGES = """([changes, part]) => new Promise(finish => {
@@ -57,7 +58,7 @@ class _Clock:
             waits.append((times.get("estimate") or exact, exact, times["done"]))
             self._planner.settled()
         medians = (statistics.median(column) for column in zip(*waits, strict=True))
-        stages = zip(("first", "exact", "complete"), medians, strict=True)
+        stages = zip(("first", "exact", "settled"), medians, strict=True)
         print(f"{label}: " + ", ".join(f"{name} {s:.2f} s ({s / self._plain_s:.1f})" for name, s in stages), flush=True)
 
 
@@ -75,23 +76,23 @@ def main() -> None:
         with web_server(Path(home), NUMBA_CACHE_DIR=f"{home}/numba") as (url, server), gauging(server.pid) as gauge:
             print(f"Server answers after {time.perf_counter() - start:.1f} s")
             planner = Planner(browser, url)
-            print(f"First page, compiling included: {best_seconds(partial(planner.open, '/sizing'), 1):.1f} s")
-            clock, utility = _Clock(planner, plain_s), PRESETS["utility"].changes()
-            clock.time("A new price", _each("prices.battery_per_kwh", 1100, 800, 500, 1700, 1159))
-            clock.time("A new ramp limit, 10 kW example", _each("rule.limit", 9, 12, 6, 15, 8))
-            # Other days compile what the preset and a tilt need.
-            planner.open("/sizing?data.seed=1&data.end=2021-02-28&plant.tilt_deg=9").follow("50 MW plant").open(
-                "/sizing"
-            )
-            clock.time("Choosing the 50 MW preset", [utility])
-            clock.time("A new ramp limit, 50 MW preset", _each("rule.limit", 9, 15, 6))
+            drafts_s = [time.perf_counter() - start for each in Visitor(url).drafts("/sizing", START_QUERY) if each]
+            print(f"The first page, from the server's start: first {drafts_s[0]:.1f} s, settled {drafts_s[-1]:.1f} s")
+            clock = _Clock(planner.open("/sizing"), plain_s)
+            clock.time("A new limit, commercial preset", _each("rule.limit", 9, 12, 7))
+            clock.time("A new price", _each("prices.battery_per_kwh", 430, 480, 400))
             hours = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
-            uploaded = {
+            year = {
                 "data.dataset": Visitor(url).upload(hours.name, hours.read_bytes())["dataset"],
-                "rule.limit": None,
+                "data.generate": "true",
             }
-            clock.time("50 MW from an uploaded hourly year", [uploaded | {"data.generate": "true"}])
-            clock.time("The polynomial's tab for that study", [{"tab": "limit"}], "tab")
+            weekly = {"rule.limit": None, "rule.compliance_pct": "99", "rule.period": "week"}
+            utility = Study.from_values(PRESETS["utility"].values).changed_values()
+            reset = dict.fromkeys(PRESETS[START].values)
+            clock.time("50 MW from an hourly year for the first time, 99 % a week", [reset | utility | year | weekly])
+            clock.time("A new limit for that study", _each("rule.limit", 9, 12))
+            clock.time("Opening One day", [{"tab": "day"}], "tab")
+            clock.time("Next day", [{"sizing.day": f"2021-06-{day}"} for day in (10, 11, 12)], "tab")
             planner.open("/self-consumption")
             clock.time("A new PV size", _each("use.pv_kw", 4, 5.5, 7, 8.5, 11, 12.5, 6, 9))
             print(f"The server's peak memory: {gauge.read_mb():.0f} MB (PSS)")

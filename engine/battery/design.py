@@ -90,7 +90,7 @@ class Design:
     @property
     def controller_name(self) -> ControllerName | None:
         """Return the controller, or None for a plain strategy."""
-        return self.controller if self.controller in CONTROLLERS else None  # type: ignore[return-value]
+        return self.controller if self.controller in CONTROLLERS else None
 
     @property
     def baseline(self) -> Baseline | None:

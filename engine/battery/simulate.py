@@ -1,7 +1,7 @@
 """Many designs run through one record together. This is the only costly step of sizing, and it knows no price."""
 
-import math
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
 
@@ -22,6 +22,7 @@ from engine.runtime import cache, progress, settings
 from engine.runtime.cluster import spreading
 from engine.runtime.compiled import Call, stream
 from engine.runtime.jobs import in_job
+from engine.series.passes import bounded_pass
 from engine.series.record import CHUNK_SAMPLES, Record
 from engine.units import Floats
 
@@ -136,18 +137,41 @@ def _passes(
         return
     window_bytes = max((state.state_bytes(group[0], power) for group in in_lanes), default=0)
     a_pass = max(_BYTES_A_PASS // (LANES * _BYTES_A_DAY * len(power.dates) + window_bytes), 2)
-    for first in progress.steps(range(max(math.ceil(len(in_lanes) / a_pass), 1))):
-        groups = [
-            BlockGroup(each, power) if works_on_blocks(each[0].controller) else Group(each, power, detail)
-            for each in in_lanes[first * a_pass : (first + 1) * a_pass]
-        ]
-        by_terms = {terms: Counting(power, terms) for terms in {group.designs[0].terms for group in groups}}
-        countings = {each.key: each for each in by_terms.values()}
-        stream(_calls(power, groups, [*countings.values(), *waiting], detail))
-        counted = {terms: countings[each.key].by_day() for terms, each in by_terms.items()}
-        while waiting:
-            waiting.pop().finish()
-        yield dict(each for group in groups for each in group.totals(counted[group.designs[0].terms]))
+    for first in progress.steps(range(0, max(len(in_lanes), 1), a_pass)):
+        together = in_lanes[first : first + a_pass]
+        with _bounded(power, together, detail):
+            results = _one_pass(power, together, waiting, detail)
+        waiting = []
+        yield results
+
+
+def _bounded(power: Record, in_lanes: list[list[Design]], detail: Detail) -> AbstractContextManager[None]:
+    """Refuse a pass that needs too much memory or time, and let a large one wait for room."""
+    keeps_outputs = detail.exact_counts and any(needs_every_output(each[0]) for each in in_lanes)
+    window_bytes = sum(state.state_bytes(each[0], power) for each in in_lanes)
+    return bounded_pass(
+        power,
+        "Simulating the designs",
+        bytes_per_sample=48 + 8 * LANES * keeps_outputs,
+        ns_per_sample=20 * len(in_lanes),
+        more_bytes=window_bytes * (1 + keeps_outputs) + len(in_lanes) * LANES * _BYTES_A_DAY * len(power.dates),
+    )
+
+
+def _one_pass(
+    power: Record, in_lanes: list[list[Design]], plain: list[BaselineRuns], detail: Detail
+) -> dict[Design, Totals]:
+    groups = [
+        BlockGroup(each, power) if works_on_blocks(each[0].controller) else Group(each, power, detail)
+        for each in in_lanes
+    ]
+    by_terms = {terms: Counting(power, terms) for terms in {each[0].terms for each in in_lanes}}
+    countings = {each.key: each for each in by_terms.values()}
+    stream(_calls(power, groups, [*countings.values(), *plain], detail))
+    counted = {terms: countings[each.key].by_day() for terms, each in by_terms.items()}
+    for runs in plain:
+        runs.finish()
+    return dict(each for group in groups for each in group.totals(counted[group.designs[0].terms]))
 
 
 def _calls(

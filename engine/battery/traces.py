@@ -113,7 +113,8 @@ def follow(power: Record, design: Design) -> Followed:
     """Run a design through a record on its own, and count its violations with the code that checks a plant."""
     follower = Follower(design, power)
     meter = Meter(design.terms, power)
-    counts, starts = [], {}
+    counts = []
+    starts: dict[int, list[Any]] = {}
     deepest_kwh = 0.0
     start_bytes = sum(each.nbytes for each in follower.saved())
     for chunk in power.chunks("Checking the design step by step"):

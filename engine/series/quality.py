@@ -164,7 +164,7 @@ def _times_of_day(record: Record, offset: int, chosen: np.ndarray) -> np.ndarray
     ends = starts + np.minimum(last - first + 1, _PROFILE_BINS)
     # Over two days, since a run may pass midnight.
     changes = np.bincount(starts, minlength=2 * _PROFILE_BINS) - np.bincount(ends, minlength=2 * _PROFILE_BINS)
-    return np.cumsum(changes).reshape(2, -1).any(axis=0)
+    return np.asarray(np.cumsum(changes).reshape(2, -1).any(axis=0))
 
 
 def _stretch(record: Record, length: int, start: int, value: float) -> Stretch:

@@ -37,13 +37,13 @@ def by_controller(answer: Answer) -> dict[ControllerName, Option | None]:
         names = question.controllers()
     if not question.requires_compliance:
         question = question.at_compliance(None)
-    found = {}
+    found: dict[ControllerName, Option | None] = {}
     for name in progress.steps(names, "Trying each controller"):
         if answer.optimum and name == answer.optimum.controller:
             found[name] = answer.optimum
         else:
             found[name] = best_batteries(question.changed(battery={"controller": name})).optimum
-    return found  # type: ignore[return-value]
+    return found
 
 
 def by_other_definition(answer: Answer) -> Curve:

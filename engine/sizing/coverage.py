@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.plant.power import PlantPower
 from engine.runtime.cache import cached
-from engine.series.part_days import HourlyLog, day_weights
+from engine.series.part_days import HourlyLog
+from engine.series.passes import first_pass
 from engine.series.record import Record
-from engine.series.resample import minute_means
 from engine.sky.sun import clear_sky_ghi, site_of
 from engine.units import DAYS_PER_YEAR, Floats
 
@@ -47,23 +46,12 @@ class Coverage:
 def coverage(power: Record, season: bool = False) -> Coverage:
     """Return a record's coverage. With `season`, a day weighs as its clear-sky energy does against the year's mean."""
     log, highest = HourlyLog(power), 0.0
-    for chunk in power.chunks("Preparing the data"):
+    for chunk in first_pass(power, "Preparing the data"):
         log.add(chunk)
         highest = float(np.fmax.reduce(chunk.values, initial=highest))
-    return _weighed(power, log.hours_by_day, log.weights(), highest, season)
-
-
-def coverage_of(power: Record, hours: Floats, highest_kw: float, season: bool) -> Coverage:
-    """Return an estimate's coverage from the hours of data on each day, without computing the plant's power."""
-    sensor = (power.sensor if isinstance(power, PlantPower) else None) or power
-    minutes = minute_means(sensor)
-    shares = day_weights(minutes, hours) if minutes.dates == power.dates else np.sign(hours)
-    return _weighed(power, hours, shares, highest_kw, season)
-
-
-def _weighed(power: Record, hours: Floats, shares: Floats, highest_kw: float, season: bool) -> Coverage:
+    shares = log.weights()
     weights = shares * _clear_sky_weights(power) if season else shares
-    return Coverage(np.where(shares > 0, hours, 0.0), weights, highest_kw)
+    return Coverage(np.where(shares > 0, log.hours_by_day, 0.0), weights, highest)
 
 
 def _clear_sky_weights(power: Record) -> Floats:

@@ -151,7 +151,9 @@ def search(
     steps = [question]
     while steps[0].estimate:
         steps.insert(0, steps[0].estimate)
-    with progress.part(0, 0.4):
+    with progress.part(0, 0.15):
+        _ = steps[0].coverage  # the first pass, which prepares the record on two cores
+    with progress.part(0.15, 0.4):
         _screen(steps[0], families)
     with progress.part(0.4, 1):
         for finer in progress.steps(steps[1:] or steps):
@@ -191,6 +193,8 @@ def _screen(question: Question, families: list[_Family]) -> None:
 
 
 def _confirm(question: Question, families: list[_Family]) -> None:
+    with progress.part(0, 0.2):
+        _ = question.coverage
     finalists = {family: family.finalists() for family in families}
     for family in families:
         family.lines = {}
@@ -202,7 +206,8 @@ def _confirm(question: Question, families: list[_Family]) -> None:
             return family.narrowing(_WORTH_CONFIRMING, parts=8)
         return family.narrowing(_WORTH_CONFIRMING, parts=8) or family.polishing()
 
-    _in_rounds(question, families, wanted, _evaluated)
+    with progress.part(0.2, 1):
+        _in_rounds(question, families, wanted, _evaluated)
 
 
 def _in_rounds(
