@@ -78,7 +78,7 @@ def main() -> None:
             planner = Planner(browser, url)
             drafts_s = [time.perf_counter() - start for each in Visitor(url).drafts("/sizing", START_QUERY) if each]
             print(f"The first page, from the server's start: first {drafts_s[0]:.1f} s, settled {drafts_s[-1]:.1f} s")
-            clock = _Clock(planner.open("/sizing"), plain_s)
+            clock = _Clock(planner.open(f"/sizing?{START_QUERY}"), plain_s)
             clock.time("A new limit, commercial preset", _each("rule.limit", 9, 12, 7))
             clock.time("A new price", _each("prices.battery_per_kwh", 430, 480, 400))
             hours = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
