@@ -13,7 +13,7 @@ from engine.sizing import ladders
 from engine.sizing.curve import Curve
 from engine.sizing.evaluation import checked, evaluate
 from engine.sizing.option import Option
-from engine.sizing.pricing import choose, price
+from engine.sizing.pricing import cheapest, choose, price
 from engine.sizing.question import Question
 from engine.sizing.search import search
 from engine.sizing.tuning import NO_FORECAST, Forecast
@@ -73,6 +73,9 @@ class Answer:
     def options(self) -> list[Option]:
         """Return the designs without a battery, the curve's batteries, and then any with containers or a nowcast."""
         without = [each for each in self.finalists if not each.battery]
+        # A fixed controller without a battery is worth a row only where it is the best way to do without.
+        best = cheapest([each for each in [*self.baselines.values(), *without] if not each.is_bound])
+        without = [each for each in without if each is best or each.controller == "adaptive" or each.design.skill]
         others = [each for each in self.finalists if each.battery and (each.design.quote or each.design.skill)]
         return [*self.baselines.values(), *without, *self.curve.batteries, *others]
 
