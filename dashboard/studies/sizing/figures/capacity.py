@@ -44,10 +44,6 @@ def capacity_axis(question: Question, low_kwh: float, high_kwh: float) -> dict[s
     return figures.log_axis(f"Battery capacity ({scale.unit})", low_kwh / scale.divisor, high_kwh / scale.divisor)
 
 
-def _vlcoe_axis(question: Question, **options: Any) -> dict[str, Any]:
-    return figures.axis(f"VLCOE ({figures.plain(question.prices.currency)}/kWh)", hoverformat=".4f", **options)
-
-
 def _capacities(question: Question, options: Sequence[Option]) -> list[float]:
     return [option.battery_kwh / capacity_scale(question).divisor for option in options]
 
@@ -149,7 +145,7 @@ def vlcoe_curve(answer: Answer, others: Mapping[str, Answer]) -> Figure:
     near_kwh = answer.curve.near_kwh
     if near_kwh and answer.recommended is answer.curve.cheapest and not answer.at_edge:
         shapes = [figures.band("Within 1 % of the lowest", [kwh / divisor for kwh in near_kwh], colours.BATTERY)]
-    y = _vlcoe_axis(question, range=[bottom, top])
+    y = figures.axis(f"VLCOE ({figures.plain(question.prices.currency)}/kWh)", hoverformat=".4f", range=[bottom, top])
     return figures.figure(traces, capacity_axis(question, *span_kwh), y, shapes=shapes, showlegend=True)
 
 
@@ -205,21 +201,3 @@ def violation_count(answer: Answer) -> Figure:
         return option.violations_up + option.violations_down
 
     return _against_capacity(answer, count, "Violations (count)", colours.VIOLATION, tickformat=",")
-
-
-def cost_parts(question: Question, options: Sequence[Option]) -> Figure:
-    """Return each design's VLCOE as a stack of its parts."""
-    parts = {
-        "pv": ("PV plant", colours.AVAILABLE),
-        "upkeep": ("O&M", colours.REFERENCE),
-        "battery": ("Battery", colours.BATTERY),
-        "replacements": ("Replacements", colours.faded(colours.BATTERY, 0.45)),
-        "penalties": ("Penalties", colours.VIOLATION),
-    }
-    names = [figures.plain(words.name(option)) for option in options]
-    traces = [
-        figures.bars(label, [getattr(option.cost_parts, part) for option in options], names, colour, orientation="h")
-        for part, (label, colour) in parts.items()
-    ]
-    y = figures.axis("", autorange="reversed", dtick=1)
-    return figures.figure(traces, _vlcoe_axis(question), y, barmode="relative")

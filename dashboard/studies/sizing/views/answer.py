@@ -58,7 +58,11 @@ def _view(study: Study, answer: Answer, uncertain: str, others: dict[str, Answer
     question = answer.question
     if not question.coverage.highest_kw:
         return view_of(question, headline(answer))
-    found = [each for each in (*data_warnings(study, answer), roof_prices(study) or ideal_cells(answer)) if each]
+    found = [
+        each
+        for each in (*hidden_ramps(question, study_source(study)), roof_prices(study) or ideal_cells(answer))
+        if each
+    ]
     found += filter(None, [periods.part_decides(answer), periods.short_month(answer)])
     if not answer.has_recommendation:
         return view_of(question, headline(answer), *found[:1], _chart(answer, {}), _joined(found[1:]))
@@ -72,11 +76,6 @@ def _joined(notices: list[Notice]) -> Notice | None:
     first, *rest = notices
     text = " ".join([first.text, *(each.line for each in rest)])
     return first.model_copy(update={"text": text, "links": [link for each in notices for link in each.links]})
-
-
-def data_warnings(study: Study, answer: Answer) -> list[Notice]:
-    """Return the warnings that the data hides ramps."""
-    return hidden_ramps(answer.question, study_source(study))
 
 
 def ideal_cells(answer: Answer) -> Notice | None:
@@ -138,8 +137,11 @@ def other_limits(answer: Answer) -> dict[str, Answer]:
 def _chart(answer: Answer, others: dict[str, Answer]) -> Chart:
     if math.isnan(answer.curve.batteries[-1].vlcoe):
         return violations_chart(answer, "vlcoe")
-    if not words.by_money(answer.question):
-        return vlcoe_chart(answer, others)
+    return yearly_chart(answer) if words.by_money(answer.question) else vlcoe_chart(answer, others)
+
+
+def yearly_chart(answer: Answer) -> Chart:
+    """Return the yearly cost in its parts."""
     reading = "Lower is cheaper. The first bar is the best way without a battery."
     if answer.question.requires_compliance:
         reading += " Hatched bars do not comply."

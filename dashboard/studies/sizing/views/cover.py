@@ -4,6 +4,7 @@ import numpy as np
 
 from dashboard.shared import formats
 from dashboard.shared.designs import periods, words
+from dashboard.shared.designs.hidden_ramps import hidden_ramps
 from dashboard.shared.designs.hour import cloudy_hour
 from dashboard.shared.designs.specification import controller_text, relies_on
 from dashboard.shared.designs.views import answered, table_of, view_of
@@ -12,9 +13,10 @@ from dashboard.shared.rule import method, period_name, rule_text
 from dashboard.shared.view import Table, TableColumn, View
 from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.headline import headline
-from dashboard.studies.sizing.views.answer import data_warnings, ideal_cells, largest_uncertainty
+from dashboard.studies.sizing.views.answer import ideal_cells, largest_uncertainty
 from engine.sizing.answer import Answer
 from engine.sizing.evaluation import compliance_by_period
+from engine.study.inputs import study_source
 from engine.study.model import Study
 
 _MOST_PERIODS = 12
@@ -41,7 +43,7 @@ def first_page(study: Study) -> View:
 
 
 def _uncertainty(study: Study, answer: Answer) -> str:
-    warnings = [*data_warnings(study, answer), ideal_cells(answer), periods.short_month(answer)]
+    warnings = [*hidden_ramps(answer.question, study_source(study)), ideal_cells(answer), periods.short_month(answer)]
     sentences = [each.line for each in warnings if each]
     sentences += [uncertainty.short_record(answer.question), largest_uncertainty(study, answer)]
     sentences += words.simulation_caveats(answer.question)

@@ -9,7 +9,7 @@ from dashboard.shared.designs.views import answered, view_of
 from dashboard.shared.rule import method, rule_text
 from dashboard.shared.view import Cell, Chart, Row, Table, TableColumn, Text, View
 from dashboard.studies.sizing.figures import capacity as figures
-from dashboard.studies.sizing.views.answer import other_limits, violations_chart, vlcoe_chart
+from dashboard.studies.sizing.views.answer import other_limits, violations_chart, vlcoe_chart, yearly_chart
 from engine.sizing.answer import Answer
 from engine.sizing.option import Option
 from engine.sizing.question import Question
@@ -35,7 +35,7 @@ def side_by_side(study: Study) -> View:
     )
     costs = None
     if not math.isnan(answer.curve.batteries[-1].vlcoe):
-        costs = vlcoe_chart(answer, other_limits(answer)) if words.by_money(question) else _parts(answer)
+        costs = vlcoe_chart(answer, other_limits(answer)) if words.by_money(question) else yearly_chart(answer)
     basis = [rule_text(question.rule, question.rated_kw), *words.price_caveats(answer)]
     return view_of(
         question,
@@ -43,16 +43,6 @@ def side_by_side(study: Study) -> View:
         Text(title="The rule and the assumptions", text=" ".join([*basis, *words.simulation_caveats(question)])),
         costs,
         Row(blocks=[curtailment, violations_chart(answer, "violation-count")]),
-    )
-
-
-def _parts(answer: Answer) -> Chart:
-    return Chart(
-        id="vlcoe-parts",
-        title="What the VLCOE is made of",
-        reading="Curtailment lengthens every part: the same costs fall on less energy.",
-        method="vlcoe",
-        figure=figures.cost_parts(answer.question, main_options(answer)),
     )
 
 
