@@ -12,7 +12,8 @@ from contextlib import contextmanager
 from engine.runtime import cache, progress
 
 # A first answer goes ahead for this long. After that it gives up its thread if another waits for one.
-AHEAD_S = 10.0
+# That loses work and puts it behind the long jobs, so an ordinary one must stay below this even on a slow, busy host.
+AHEAD_S = 30.0
 # While first answers run, another job pauses this long, and then works for a slice.
 GIVE_WAY_S = 0.25
 _SLICE_S = 0.05
