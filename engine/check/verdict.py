@@ -174,6 +174,15 @@ def check_plant(
     """Return whether a plant's export kept a rule. Negative export is a value, and a gap is never bridged.
 
     A sample counts towards compliance where the export is above 1 % of the rating, or the `available` power if given.
+
+    Args:
+        export: The AC power at the plant's meter in kW, at a step no longer than the rule's window.
+        rated_kw: The plant's rated AC power in kW, which limits in % refer to.
+        rule: The operator's ramp limits, and any required compliance. By default 10 %/min.
+        available: The power that the plant had available in kW, with the step and timestamps of `export`.
+
+    Returns:
+        The `violations`, the `compliance_pct` and whether the plant `passed`, with tables of periods, events and gaps.
     """
     rule, rated_kw = rule or RampRule(), Plant(rated_kw=rated_kw).rated_kw
     if export.quantity != "power" or (available and available.quantity != "power"):

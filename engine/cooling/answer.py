@@ -17,7 +17,15 @@ def compare_cooling(
 ) -> Comparison:
     """Return the best schedules for one window with a battery alone, with cooling, and with plain curtailment.
 
-    The window is the most variable one unless `options` names it. `air` and `load` replace its steady values.
+    Args:
+        irradiance: Irradiance in W/m².
+        plant: The plant, with its rating in kW.
+        options: The cooling, the battery and the window, which is the most variable one unless they name it.
+        air: The air temperature in °C, in place of the options' steady value.
+        load: The load in kW, in place of the options' steady value.
+
+    Returns:
+        `cases`: the schedule and `scores` of `battery_only`, `cooling` and `curtailment`.
     """
     options = options or CoolingOptions()
     window = pick_window(conditions_of(irradiance, options, plant, air, load), options)

@@ -90,7 +90,14 @@ class DayClasses:
 def classify_days(record: Record, options: DayOptions | None = None, plant: Plant | None = None) -> DayClasses:
     """Return the DARR category of each local day of one sensor's irradiance, or of a plant's power.
 
-    A record of power needs the `plant` for its rating. Pass irradiance before any smoothing over the plant's area.
+    Args:
+        record: Irradiance in W/m², before any smoothing over the plant's area, or AC power in kW.
+        options: The DARR at which each category begins, what counts as overcast, and how much of a day may be missing.
+        plant: Needed with a record of power, for its rating in kW. It plays no part for horizontal irradiance.
+
+    Returns:
+        Each day's `category`, which is 0 without data, and whether it is `complete`. `measures` holds the `dates` and
+        the `darr`.
     """
     if plant is None and record.quantity == "power":
         raise InputError("A record of power needs its plant, for the rated power.", field="plant.rated_kw")

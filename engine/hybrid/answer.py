@@ -158,10 +158,19 @@ def hybrid_plant(
     options: HybridOptions | None = None,
     market: Record | None = None,
 ) -> HybridPlant:
-    """Run one battery that follows the prices and keeps a ramp rule, on a record of available power in kW.
+    """Run one battery that follows the prices and keeps a ramp rule.
 
-    `options` gives the battery's size, the coupling and the price of energy, unless `market` is a record of prices.
-    `battery` describes the cells and `prices` what they cost. DC coupling needs power from `plant_power`'s full model.
+    Args:
+        power: The plant's available AC power in kW. DC coupling needs it from `plant_power`'s full model.
+        rated_kw: The plant's rated AC power in kW, which limits in % refer to.
+        rule: The operator's ramp limits, and any required compliance. By default 10 %/min.
+        battery: The cells, their life, and the controller.
+        prices: What the battery and violations cost, in any one currency.
+        options: The battery's size in kWh and kW, the coupling, and the price of energy per kWh.
+        market: A record of energy prices per kWh, in place of those in `options`.
+
+    Returns:
+        The `revenue` over the record beside `revenue_pv_only`, whether the plant `passed`, and the battery's `returns`.
     """
     options = options or HybridOptions()
     if options.prices is not None and market is None:

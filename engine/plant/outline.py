@@ -66,7 +66,15 @@ class Outline:
 
 
 def read_outline(content: bytes, name: str = "The outline") -> Outline:
-    """Return every polygon in a GeoJSON, KML or KMZ file as one outline. Blocks that overlap count once."""
+    """Return every polygon in a GeoJSON, KML or KMZ file as one outline. Blocks that overlap count once.
+
+    Args:
+        content: The bytes of the file.
+        name: What to call the file in an error.
+
+    Returns:
+        The outline in metres, to pass to `worst_case_ramp` as its `shape`.
+    """
     import shapely
 
     if not isinstance(content, bytes | bytearray):

@@ -26,7 +26,7 @@ def fits_rating(peak_kw: float, rated_kw: float) -> bool:
 
 @dataclasses.dataclass(frozen=True)
 class PlantPower(Record):
-    """A plant's power, with the record that it is made from. That tells wild days from calm ones at far less cost.
+    """A plant's power, with the record that it is made from.
 
     `unclipped` is the power before the inverter's limit, which only the full model knows.
     """
@@ -48,8 +48,12 @@ class PlantPower(Record):
 def plant_power(record: Record, plant: Plant, air: Record | None = None, measured_step_s: float = math.inf) -> Record:
     """Return the plant's available AC power in kW, never below zero. Its `notes` say how it was obtained.
 
-    `air` is the air temperature, at any step. Only the full model (`plant.modelled`) uses it. For seconds that were
-    generated from power, `measured_step_s` is that power's step: slower changes are the whole plant's already.
+    Args:
+        record: Horizontal or plane-of-array irradiance in W/m², or the plant's AC power in kW.
+        plant: The rating in kW, the mounting, the losses, and the area that smooths the clouds.
+        air: The air temperature in °C, at any step. Only the full model (`plant.modelled`) uses it.
+        measured_step_s: For seconds that were generated from power, that power's step in seconds. Slower changes are
+            the whole plant's already, and are not smoothed again.
     """
     power = _available(record, plant, air, measured_step_s)
     unclipped = None

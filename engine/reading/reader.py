@@ -52,11 +52,18 @@ def read_files(
 ) -> Dataset:
     """Read files as one dataset, built in a folder. What they cannot settle is raised as a `Question`.
 
-    Without `all_columns`, only the main column is kept, with its direct and diffuse light and the air temperature.
-    A file of sensor positions may be given as `positions` or among the others.
-    `show` is called with the first rows before anything is asked.
-    `choose` is given for the check of a plant. It picks, from the names of the columns that may hold power, more to
-    keep: the first is the main one, unless the options name another.
+    Args:
+        paths: One file, or several that become one dataset.
+        options: What the files do not say or say wrongly, such as the column, its unit, the time zone and the site.
+        folder: Where the dataset's files are written.
+        all_columns: If false, only the main column is kept, with its direct and diffuse light and the air temperature.
+        positions: A file of sensor positions. It may also be among the `paths`.
+        show: Called with the first rows, before anything is asked.
+        choose: For the check of a plant. It picks, from the names of the columns that may hold power, more to keep: the
+            first is the main one, unless the options name another.
+
+    Returns:
+        A dataset whose `record(column)` gives power in kW and irradiance in W/m², whatever the files' units.
     """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)

@@ -161,12 +161,17 @@ def self_consumption(
 ) -> Flows:
     """Return the energy books in kWh, SCR and SSR of a plant against a load, from every sample.
 
-    pv: the plant's available AC power, in kW.
-    load: the site's whole consumption, in kW. With None, the options' standard profile is used.
-    rated_kw: the AC rating behind `pv`. The options' `pv_kw` scales the plant from it.
-    rule: its tightest limit on rises is applied. With None, there is no ramp limit.
-    options: the battery, the tariff and the connection.
-    import_prices, export_prices: prices per kWh, in place of the options' flat price and periods.
+    Args:
+        pv: The plant's available AC power in kW.
+        load: The site's whole consumption in kW. With None, the options' standard profile is used.
+        rated_kw: The AC rating in kW behind `pv`. The options' `pv_kw` scales the plant from it.
+        rule: Its tightest limit on rises is applied. With None, there is no ramp limit.
+        options: The battery, the tariff and the connection.
+        import_prices: What a bought kWh costs, in place of the options' flat price and periods.
+        export_prices: What a sold kWh earns, likewise.
+
+    Returns:
+        The energy flows in kWh, with `scr_pct`, `ssr_pct` and the `bill` before any standing charge.
     """
     options = (options or SelfUseOptions()).replace(other_limits=(), **({} if rule else {"limited": False}))
     series = {side: record for side, record in zip(SIDES, (import_prices, export_prices), strict=True) if record}

@@ -3,8 +3,6 @@
 import dataclasses
 import datetime as dt
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal
@@ -296,29 +294,12 @@ class Record:
             stop = min(start + _BLOCK_SAMPLES, self.length)
             return cache.remember(f"{key}/{start}", lambda: self.source(start, stop).astype(np.float32))
 
-        def part(start: int, lo: int, hi: int) -> np.ndarray:
-            if not _in_passing.get():
-                return block(start)[lo - start : hi - start]
-            kept = cache.load(f"{key}/{start}")
-            return kept[0][lo - start : hi - start] if kept else self.source(lo, hi).astype(np.float32)
-
         def source(lo: int, hi: int) -> Floats:
             starts = range(lo - lo % _BLOCK_SAMPLES, hi, _BLOCK_SAMPLES)
-            parts = [part(start, max(lo, start), min(hi, start + _BLOCK_SAMPLES)) for start in starts]
+            parts = [block(start)[max(lo - start, 0) : hi - start] for start in starts]
             return np.concatenate(parts, dtype=np.float64)
 
         return dataclasses.replace(self, key=key, source=source)
 
 
 _BLOCK_SAMPLES = 4 * 86_400
-_in_passing: ContextVar[bool] = ContextVar("in_passing", default=False)
-
-
-@contextmanager
-def in_passing() -> Iterator[None]:
-    """Have kept records compute only what is read, and not the whole block around it: for a few scattered days."""
-    token = _in_passing.set(True)
-    try:
-        yield
-    finally:
-        _in_passing.reset(token)

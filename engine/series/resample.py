@@ -26,6 +26,10 @@ def block_means(record: Record, step_s: float) -> Record:
 
     A sample that straddles two blocks is shared between them by time. A block is a gap if more than half of it is
     missing, since a few samples would pass for a mean and add ramps. Means are computed when first read, then cached.
+
+    Args:
+        record: A record of any quantity. The means keep its unit.
+        step_s: The length of a block in seconds.
     """
     if not (math.isfinite(step_s) and step_s > 0):
         raise InputError(f"The step of the means must be a positive number of seconds, not {step_s}.")

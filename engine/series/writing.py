@@ -35,6 +35,10 @@ def write_record(record: Record, path: Path | str) -> int:
     """Write a row for each sample with a value, at single precision, and return how many there are.
 
     Times carry their offset, unless the record's zone is unknown. The file appears whole or not at all.
+
+    Args:
+        record: A record of any quantity. The column's heading names its unit.
+        path: A CSV or Parquet file in a folder that exists. Its ending sets the format.
     """
     path = Path(path)
     check_destination(path)

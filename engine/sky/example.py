@@ -19,7 +19,7 @@ _FIELDS = {"ghi": (17, 21, 1), "temp_air": (67, 71, 0.1), "wind_direction": (90,
 
 
 def example_hours() -> Record:
-    """Return the example's hourly global horizontal irradiance."""
+    """Return the example's hourly global horizontal irradiance in W/m²: a typical year in Miami."""
     return _record("ghi")
 
 

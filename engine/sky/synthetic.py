@@ -29,6 +29,11 @@ def generate_seconds(record: Record, variability: Variability = "high", seed: in
     """Return a record of synthetic seconds with the energy of each of this one's intervals.
 
     Negative values count as zero and gaps stay gaps. The seconds are computed when they are first read.
+
+    Args:
+        record: Irradiance in W/m² or PV power in kW, at a step of more than a second. The seconds keep its unit.
+        variability: How sharp the clouds are: "low", "medium", "high" or "extreme". "high" is the best estimate.
+        seed: The same seed gives the same clouds.
     """
     return generate_means(record, variability, seed, 1)
 

@@ -26,6 +26,13 @@ def fetch_weather(place: str | Site | Place, folder: Path | str) -> Dataset:
     """Return a year of hourly weather as a dataset, built in an empty folder. Of several towns, the likeliest is taken.
 
     This sends the coordinates, rounded to 0.01°, to PVGIS, and if that fails to NASA POWER.
+
+    Args:
+        place: A text or a result of `find_places`, or a `Site` in degrees north and east.
+        folder: Where the dataset's files are written.
+
+    Returns:
+        A dataset whose `record()` is the global horizontal irradiance in W/m².
     """
     if not isinstance(place, Place):
         place = find_places(place)[0] if isinstance(place, str) else Place(site_text(place), place)

@@ -49,7 +49,14 @@ def hybrid_case(study: Study, given: GivenData | None = None, market: Dataset | 
 
 
 def hybrid_study(study: Study) -> HybridPlant:
-    """Run the study's battery so that it follows the prices and keeps the ramp rule."""
+    """Run the study's battery so that it follows the prices and keeps the ramp rule.
+
+    Args:
+        study: The data, plant, rule, battery, prices and hybrid options, as from `Study.from_query` or a preset.
+
+    Returns:
+        The same figures as `hybrid_plant`.
+    """
     return solve(hybrid_case(study))
 
 

@@ -51,7 +51,15 @@ def generates_seconds(study: Study, given: GivenData | None = None) -> bool:
 
 
 def study_record(study: Study, given: GivenData | None = None) -> Record:
-    """Return the study's irradiance or power as one sensor sees it, at the study's site and for its period."""
+    """Return the study's irradiance or power as one sensor sees it, at the study's site and for its period.
+
+    Args:
+        study: The data, site and period, as from `Study.from_query` or a preset.
+        given: Data that was read already, in place of the study's stored dataset.
+
+    Returns:
+        Irradiance in W/m² or power in kW, in generated seconds if the study calls for them.
+    """
     record = _whole(study, given)
     if generates_seconds(study, given):
         # The period is cut afterwards, so that a day has the same clouds in every period.
@@ -77,7 +85,12 @@ def study_air_temperature(study: Study, given: GivenData | None = None) -> Recor
 
 
 def study_power(study: Study, given: GivenData | None = None) -> Record:
-    """Return the AC power that the study's plant has available, in kW."""
+    """Return the AC power that the study's plant has available, in kW.
+
+    Args:
+        study: The data, period and plant, as from `Study.from_query` or a preset.
+        given: Data that was read already, in place of the study's stored dataset.
+    """
     air = study_air_temperature(study, given) if study.plant.modelled else None
     measured_step_s = _whole(study, given).step_s if generates_seconds(study, given) else math.inf
     return plant_power(study_record(study, given), study.plant, air, measured_step_s)

@@ -51,7 +51,18 @@ class WorstCase:
 
 
 def worst_case_ramp(plant: Plant, rule: RampRule, options: WorstCaseOptions, shape: Shape | None = None) -> WorstCase:
-    """Return the worst-case ramp of a plant. Without a `shape` it is a rectangle with the plant's sides."""
+    """Return the steepest ramp that the edge of a cloud's shadow can cause in a plant.
+
+    Args:
+        plant: The rating in kW, the sides in metres, and the clouds' speed in m/s.
+        rule: Its limit on falling output sizes the battery.
+        options: The clouds' direction in degrees, the clear-sky index in sun and in shade, and the step in seconds.
+        shape: The plant on the ground, as from `read_outline`. With None, a rectangle with the plant's sides.
+
+    Returns:
+        The ramp as `ramp_kw_s` and `ramp_pct_per_s`, the drop in a minute as `minute_kw`, and the `battery` for one
+        such drop.
+    """
     shape = shape or Rectangle(*plant.sides_m(), options.rotation_deg)
     speed, toward = plant.cloud_speed_m_s, options.toward_deg
     step_s = options.step_s or automatic_step_s(narrowest_m(shape), speed)
@@ -86,7 +97,16 @@ def automatic_step_s(narrowest_m: float, speed_m_s: float) -> float:
 
 
 def worst_drop_battery(depth_kw: float, slope_kw_s: float, limit_kw_s: float) -> BatteryNeed:
-    """Return the battery that turns one straight drop into a ramp at the limit, if it starts full."""
+    """Return the battery that turns one straight drop into a ramp at the limit, if it starts full.
+
+    Args:
+        depth_kw: How far the plant's power falls, in kW.
+        slope_kw_s: How fast it falls, in kW/s.
+        limit_kw_s: How fast the output may fall, in kW/s.
+
+    Returns:
+        The `power_kw` and `energy_kwh` that it must deliver. Both are zero if the drop keeps the limit.
+    """
     if not (depth_kw >= 0 and slope_kw_s >= 0 and limit_kw_s > 0):
         raise InputError("A drop needs a depth and a slope of zero or more, and a limit above zero.")
     if slope_kw_s <= limit_kw_s:

@@ -96,7 +96,16 @@ class Track:
 
 
 def cloud_motion(network: Network, window_min: float = 30.0) -> CloudMotion:
-    """Return one motion for a network: a single fit for up to three hours, and else the middle of its windows'."""
+    """Return one motion for a network: a single fit for up to three hours, and else the middle of its windows'.
+
+    Args:
+        network: The sensors' records, and their positions in metres.
+        window_min: The length in minutes of the windows into which a longer record is cut.
+
+    Returns:
+        `speed_m_s`, the bearing `toward_deg` that the clouds move to, and a `confidence` from 0 to 1. If no motion is
+        found, the first two are None and `reason` says why.
+    """
     grid = network.grid
     if grid.length * grid.step_s <= _LONGEST_SINGLE_FIT_S + grid.step_s and grid.length <= _MOST_SAMPLES:
         return fit_window(network, 0, grid.length)[0]

@@ -57,7 +57,14 @@ def folded(name: str) -> str:
 
 
 def find_places(text: str) -> list[Place]:
-    """Return what a text may mean, the likeliest first: coordinates, or a town with or without its country or state."""
+    """Return what a text may mean, the likeliest first: coordinates, or a town with or without its country or state.
+
+    Args:
+        text: Such as "Turin, Italy", or degrees north and east as in "21.3, -158.1", or a map's link that holds them.
+
+    Returns:
+        At least one place, each with its `name` and `site`. A text that matches none raises `InputError`.
+    """
     site = site_in_link(text) if len(text) <= LONGEST_TEXT else None
     if site is None and (len(text) > _LONGEST_NAME or not folded(text)):
         raise InputError("Type a town, or a latitude and a longitude such as 21.3, -158.1.")

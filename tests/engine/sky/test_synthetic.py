@@ -11,8 +11,7 @@ from benchmarks.cloud_sites import means_of
 from engine.errors import InputError
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
-from engine.series.record import Record, Site, in_passing
-from engine.sky import clouds
+from engine.series.record import Record, Site
 from engine.sky.climates import CLIMATES
 from engine.sky.clouds import between_nodes, cloud_field
 from engine.sky.example import example_hours
@@ -82,15 +81,6 @@ def test_the_seconds_do_not_depend_on_how_they_are_cut(month, monkeypatch):
     seconds, cuts = generate_seconds(month), [0, 43_201, 43_205, 399_600, 900_000]
     pieces = [seconds.read(lo, hi) for lo, hi in itertools.pairwise(cuts)]
     np.testing.assert_allclose(np.concatenate(pieces), kept, rtol=1e-6)
-
-
-def test_a_day_is_generated_alone_and_equals_that_day_in_the_whole(month, monkeypatch, empty_home):
-    asked, field = [], clouds.cloud_field
-    monkeypatch.setattr(clouds, "cloud_field", lambda *args: asked.append(args[2]) or field(*args))
-    with in_passing():
-        day = generate_seconds(month).between("2021-04-06", "2021-04-07").read()
-    assert 0 < sum(asked) < 86_400
-    assert np.array_equal(day, generate_seconds(month).read(0, 8 * 86_400)[5 * 86_400 : 6 * 86_400])
 
 
 @given(st.lists(st.floats(0, 1000), min_size=4, max_size=4), st.integers(0, 59), st.integers(1, 120))
