@@ -1,6 +1,8 @@
 """What a program can rely on, one plain line for each entry.
 
-`python -m tests.released.surface` adds today's entries to `surface.txt`. It never takes one away.
+`python -m tests.released.surface` adds to `surface.txt` those of today's entries that the manual documents: a name,
+flag or JSON key whose last name stands as code in `README.md` or `docs/`, and every link and route.
+It never takes one away.
 """
 
 import contextlib
@@ -25,6 +27,7 @@ from engine.parameters import as_text
 from tests.weather_services import weather_services
 
 LIST = Path(__file__).with_name("surface.txt")
+_ROOT = Path(__file__).parents[2]
 _SIZE = "size day.csv --rated-kw 10"
 # Between them, these reach every key. `{data}` is the folder of real measurements.
 _MELPITZ = "{data}/melpitz/melpitz_ghi_1s.csv.gz --positions {data}/melpitz/positions.csv"
@@ -34,6 +37,9 @@ _RUNS = (
     "weather --place Turin --output year.csv",
     f"{_SIZE} --fit-limits 5,10,20 --forecast --firmness --cycles",
     f"{_SIZE} --size-power --max-c-rate 2 --compliance 98",
+    f"{_SIZE} --to 2021-07-01 --nowcast-hit-pct 90 --nowcast-price 10 --container Box:1:5:600",
+    "hybrid day.csv --to 2021-07-02 --rated-kw 10 --dc-kw 13 --battery-kwh 10 --battery-kw 5 --price 0.05 "
+    "--compliance 98 --both-couplings --separate-battery",
     "size {data}/formats/723170TYA.CSV --from 2021-07-01 --to 2021-07-02 --generate",
     "check {data}/oahu/oahu_ghi_20100320.csv.gz {data}/oahu/oahu_ghi_20100321.csv.gz --column DH3 --rated-kw 10",
     "worst-case --rated-kw 1000 --east-west-m 400 --north-south-m 100 --speed 10 --toward 90",
@@ -165,10 +171,32 @@ def released(kind):
     return {line for line in LIST.read_text(encoding="utf-8").splitlines() if line.startswith(f"{kind} ")}
 
 
+def manual():
+    pages = [_ROOT / "README.md", *sorted((_ROOT / "docs").rglob("*.md"))]
+    return "\n".join(page.read_text(encoding="utf-8") for page in pages)
+
+
+def documented(lines, text):
+    """Return the links and routes, and the other lines whose last name stands as code in a Markdown text."""
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", text, flags=re.DOTALL))
+    words = {"flag": set(re.findall(r"[\w-]+", code))}
+    words["name"] = words["json"] = set(re.findall(r"(?<![\w-])\w+(?![\w-])", code))
+
+    def is_documented(line):
+        kind, entry = re.sub(r" (at \d+|is optional)$", "", line).split(" ", 1)
+        return kind in ("link", "route") or re.findall(r"[\w-]+", entry)[-1] in words[kind]
+
+    return set(filter(is_documented, lines))
+
+
+def record(today):
+    lines = {*LIST.read_text(encoding="utf-8").splitlines(), *documented(today, manual())}
+    LIST.write_text("".join(f"{line}\n" for line in sorted(lines)), encoding="utf-8")
+
+
 if __name__ == "__main__":
     measurements = Path(os.environ.get("SUNRAMP_TEST_DATA", "../shared/data")).resolve()
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         os.environ["SUNRAMP_HOME"] = scratch
         today = {*flags(), *json_keys(measurements), *names(), *links(), *routes()}
-    before = LIST.read_text(encoding="utf-8").splitlines()
-    LIST.write_text("".join(f"{line}\n" for line in sorted(today | set(before))), encoding="utf-8")
+    record(today)
