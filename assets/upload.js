@@ -228,6 +228,12 @@
     }
   };
 
+  // Dash sends a new name by itself, and says nothing if that fails.
+  sunramp.renameUnreached = async function () {
+    const reply = await fetch("/healthz", { cache: "no-store" }).catch(() => null);
+    return reply?.ok ? clientside.no_update : "The server is not answering, so the name is not saved. Press Enter here to try again.";
+  };
+
   // Dash has no plain file input, and its own upload sends whole files as base64.
   sunramp.dataPageOpened = function () {
     (function mount(tries) {

@@ -128,6 +128,23 @@ def test_a_stored_dataset_is_corrected_and_back_shows_what_it_showed(new_planner
     expect(planner.field("data.dataset").locator("input").first).to_have_value("roof (earlier reading)")
 
 
+def test_a_rename_while_offline_says_so_and_can_be_tried_again(planner, tmp_path):
+    (tmp_path / "roof.csv").write_text("time,PV (kW)\n2024-06-20 10:00,1\n2024-06-20 11:00,3\n")
+    upload(planner, tmp_path / "roof.csv")
+    name, datasets = planner.page.get_by_label("Name of roof"), planner.page.locator(".datasets")
+    name.fill("Barn")
+    planner.context.set_offline(True)
+    name.press("Enter")
+    expect(datasets).to_contain_text("the name is not saved")
+    planner.context.set_offline(False)
+    name.press("Enter")
+    expect(planner.field("data.dataset").locator("input").first).to_have_value("Barn")
+    expect(datasets).not_to_contain_text("not saved")
+    without_failed_requests(planner)
+    assert all("Callback failed: the server did not respond" in problem for problem in planner.problems)
+    planner.problems.clear()
+
+
 def test_a_site_leaves_with_its_dataset_and_comes_back_with_it(planner, tmp_path):
     for name in ("north", "south"):
         (tmp_path / f"{name}.csv").write_text("time,PV (kW)\n2024-06-20 10:00,1\n2024-06-20 11:00,3\n")

@@ -77,9 +77,10 @@ def register(app: dash.Dash) -> None:
     app.callback(Output("upload-notice", "children"), Output("understood", "children"), upload)(_show_upload)
     lists = (Output("datasets", "children"), Output("corrections", "children"))
     app.callback(*lists, Input("address", "data"), upload)(_list_datasets)
-    app.callback(Output(name, "error"), Input(name, "value"), State(name, "id"), State("address", "data"), **later)(
-        _rename
-    )
+    typed = (Input(name, "value"), Input(name, "n_submit"))
+    app.callback(Output(name, "error"), *typed, State(name, "id"), State("address", "data"), **later)(_rename)
+    unreached = Output(name, "error", allow_duplicate=True)
+    app.clientside_callback(ClientsideFunction("sunramp", "renameUnreached"), unreached, *typed, **later)
 
 
 def _show_upload(shown: dict[str, Any] | None) -> tuple[Any, Any]:
@@ -117,7 +118,7 @@ def _list_datasets(query: str | None, _: Any) -> tuple[list[Any], list[Any]]:
     return dataset_list(datasets, readings, values), correction_buttons(datasets, readings, values)
 
 
-def _rename(text: str | None, control: dict[str, str], query: str | None) -> str | None:
+def _rename(text: str | None, _: int | None, control: dict[str, str], query: str | None) -> str | None:
     name = " ".join((text or "").split())[:LONGEST_NAME]
     if not name:
         return "A dataset needs a name."
