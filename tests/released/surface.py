@@ -184,7 +184,11 @@ def documented(lines, text):
 
     def is_documented(line):
         kind, entry = re.sub(r" (at \d+|is optional)$", "", line).split(" ", 1)
-        return kind in ("link", "route") or re.findall(r"[\w-]+", entry)[-1] in words[kind]
+        if kind in ("link", "route"):
+            return True
+        # A JSON key may hold spaces.
+        last = re.split(r"\." if kind == "json" else r"[ .(]", entry.removesuffix(")"))[-1]
+        return last in words[kind]
 
     return set(filter(is_documented, lines))
 

@@ -30,5 +30,5 @@ def test_only_documented_entries_are_added_and_none_is_removed(tmp_path, monkeyp
         "json size .options[].cost", "json size .days", "link rule.limit=10", "route GET /health",
     }  # fmt: skip
     left_out = {"name Plant.tilt", "name size(edge) at 1", "flag size --limit", "json size .limit", "json size .cost.x"}
-    surface.record(added | left_out)
+    surface.record({*added, *left_out, "json size .specification.Yearly cost"})
     assert surface.LIST.read_text().splitlines() == sorted({"name Old.hidden", *added})
