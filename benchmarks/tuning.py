@@ -4,6 +4,7 @@ python -m benchmarks.tuning [gain] [unseen] [nowcast]
 """
 
 import dataclasses
+import itertools
 import sys
 from collections.abc import Iterator
 
@@ -16,6 +17,7 @@ from engine.plant.power import plant_power
 from engine.ramps.nowcast import Skill
 from engine.ramps.rule import RampRule
 from engine.series.record import Record
+from engine.sizing.alternatives import SHORT_DAYS
 from engine.sizing.answer import solve
 from engine.sizing.evaluation import compliance_by_period
 from engine.sizing.foresight import nowcast_value
@@ -23,10 +25,11 @@ from engine.sizing.option import Option
 from engine.sizing.question import Question
 from engine.study.model import Study
 from engine.study.presets import PRESETS
+from engine.units import Floats
 
 REQUIRED_PCT = (98, 99)
-# Each controller with its margin, as a share of the allowed violations.
-MARGINS = (("standard", 0.0), ("adaptive", 0.0), ("adaptive", 0.1), ("adaptive", 0.2), ("adaptive", 0.3))
+# Each controller with its margin, as a share of the allowed violations. None leaves the margin to Sunramp.
+MARGINS = (("standard", 0.0), *(("adaptive", share) for share in (0.0, 0.1, 0.2, 0.3)), ("best", None))
 _LEAST_DAYS_A_WEEK = 5
 _HORIZON_S, _SEEDS = 300, range(8)
 _UTILITY = Study.from_values(PRESETS["utility"].values)
@@ -37,14 +40,23 @@ def _question(record: Record, rule: RampRule, rated_kw: float = _UTILITY.plant.r
     return Question(power, rated_kw, rule, _UTILITY.battery, _UTILITY.prices, _UTILITY.sizing)
 
 
+def _joined(parts: list[Record]) -> Record:
+    """Return a site's separate months as one record with gaps."""
+    first = parts[0]
+    offsets = [(each.start_ns - first.start_ns) // first.step_ns for each in parts]
+    values = np.full(offsets[-1] + parts[-1].length, np.nan)
+    for offset, part in zip(offsets, parts, strict=True):
+        values[offset : offset + part.length] = part.read()
+    return Record.from_values(values, pd.Timestamp(first.start_ns), first.step_s, "ghi", tz="UTC", site=first.site)
+
+
 def _sites() -> Iterator[tuple[str, Question]]:
-    """Yield the 50 MW preset at 98 % a week on each site's longest run of minutes, and the real plant at Gatton."""
+    """Yield the 50 MW preset at 98 % a week on each site's minutes, and the real plant at Gatton."""
     folder = measurements.data_folder()
     rule = RampRule(compliance_pct=98, period="week")
     yield "Gatton", _question(measurements.gatton(folder), rule, measurements.GATTON_RATED_KW)
     for name in measurements.MINUTE_SITES:
-        longest = max(measurements.minute_site(folder, name), key=lambda each: each.length)
-        yield name.title(), _question(longest, rule)
+        yield name.title(), _question(_joined(measurements.minute_site(folder, name)), rule)
     yield "Albuquerque", _question(measurements.albuquerque(folder), rule)
     yield "Copenhagen", _question(measurements.dtu(folder), rule)
 
@@ -90,50 +102,54 @@ def _alternate_weeks(question: Question) -> list[Question]:
     return halves
 
 
-def _runs(name: str, question: Question) -> Iterator[dict[str, object]]:
-    """Yield a row for each design that is chosen on one half of a site's weeks and scored on the other."""
+@dataclasses.dataclass(frozen=True)
+class _Run:
+    """A design that was chosen on one half of a site's weeks. `margins` are its points to spare in each other week."""
+
+    added_cost: float
+    margins: Floats
+    is_from_a_year: bool
+
+
+def _runs(question: Question, controller: str, share: float | None) -> Iterator[_Run]:
     even, odd = _alternate_weeks(question)
-    for seen, unseen in ((even, odd), (odd, even)):
-        for required_pct in REQUIRED_PCT:
-            for controller, share in MARGINS:
-                asked = seen.at_compliance(required_pct).changed(
-                    battery={"controller": controller}, options={"margin_points": share * (100 - required_pct)}
-                )
-                option = _recommended(asked)
-                _, each_pct = compliance_by_period(unseen.at_compliance(required_pct), option.design, "week")
-                short = required_pct - each_pct[~np.isnan(each_pct)]
-                yield {
-                    "site": name,
-                    "controller": controller,
-                    "margin": share,
-                    "added_cost": option.added_cost,
-                    "weeks": short.size,
-                    "shortfalls": short[short > 0],
-                }
+    for (seen, other), required_pct in itertools.product(((even, odd), (odd, even)), REQUIRED_PCT):
+        margin_points = None if share is None else share * (100 - required_pct)
+        asked = seen.at_compliance(required_pct)
+        option = _recommended(
+            asked.changed(battery={"controller": controller}, options={"margin_points": margin_points})
+        )
+        _, each_pct = compliance_by_period(other, option.design, "week")
+        margins = each_pct[~np.isnan(each_pct)] - required_pct
+        yield _Run(option.added_cost, margins, question.coverage.days >= SHORT_DAYS)
+
+
+def _failures(runs: list[_Run]) -> str:
+    margins = np.concatenate([each.margins for each in runs])
+    short = -margins[margins < 0]
+    failed_runs = sum(each.margins.min() < 0 for each in runs)
+    text = f"{short.size} of {margins.size} weeks fail, in {failed_runs} of {len(runs)} runs"
+    if short.size:
+        text += f", by {np.median(short):.2f} points at the median and {short.max():.2f} at most"
+    return text
 
 
 def unseen() -> None:
     """Print how often, and by how much, a design fails in the weeks that it was not chosen on."""
-    rows = []
-    for name, question in _sites():
-        own = list(_runs(name, question))
-        failed = pd.DataFrame(own).groupby(["controller", "margin"], sort=False)["shortfalls"]
-        counts = ", ".join(str(sum(map(len, each))) for _, each in failed)
-        print(f"{name}: failed weeks under each margin {counts}", flush=True)
-        rows += own
-    groups = dict(iter(pd.DataFrame(rows).groupby(["controller", "margin"], sort=False)))
-    bare_cost = groups["adaptive", 0.0]["added_cost"].to_numpy()
-    for (controller, share), runs in groups.items():
-        shortfalls = np.concatenate(runs["shortfalls"].tolist())
-        weeks = runs["weeks"].sum()
-        cost = runs["added_cost"].to_numpy()
-        dearer = cost[bare_cost > 0] / bare_cost[bare_cost > 0] - 1
-        print(f"{controller}, margin {share:.0%} of the allowed violations:")
-        print(f"  {shortfalls.size} of {weeks} unseen weeks fail ({shortfalls.size / weeks:.1%})", end="")
-        print(f", in {np.count_nonzero(runs['shortfalls'].map(len))} of {len(runs)} runs")
-        if shortfalls.size:
-            print(f"  by {np.median(shortfalls):.2f} points at the median, and {shortfalls.max():.2f} at most")
-        print(f"  added cost {np.median(dearer):+.0%} at the median, beside adaptive with no margin")
+    found: dict[tuple[str, float | None], list[_Run]] = {each: [] for each in MARGINS}
+    for _, question in _sites():
+        for (controller, share), runs in found.items():
+            runs += _runs(question, controller, share)
+    for (controller, share), runs in found.items():
+        pairs = zip(runs, found["adaptive", 0.0], strict=True)
+        dearer = [own.added_cost / bare.added_cost - 1 for own, bare in pairs if bare.added_cost > 0]
+        margin = "its default margin" if share is None else f"a margin of {share:.0%}"
+        print(
+            f"{controller} with {margin}: added cost {np.median(dearer):+.0%} at the median, beside adaptive with none"
+        )
+        print(f"  all sites: {_failures(runs)}")
+        print(f"  sites with a year: {_failures([each for each in runs if each.is_from_a_year])}")
+        print(f"  shorter records: {_failures([each for each in runs if not each.is_from_a_year])}", flush=True)
 
 
 def nowcast() -> None:
