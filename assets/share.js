@@ -124,8 +124,26 @@
     return `Opened ${file.name}.`;
   }
 
+  // Title, About and the operator's copy belong to the study, so they travel with its link and its file.
+  function keepEntries() {
+    const entries = { "report.title": part("title").value.trim(), "report.about": part("about").value.trim(), "report.prices": ticked(part("no-prices")) ? "false" : "" };
+    const address = new URLSearchParams(location.search);
+    const changes = Object.entries(entries).filter(([name, text]) => text !== (address.get(name) ?? ""));
+    if (changes.length) sunramp.change(Object.fromEntries(changes.map(([name, text]) => [name, text || null])));
+    part("link").value = location.href;
+  }
+
+  function showEntries() {
+    const address = new URLSearchParams(location.search);
+    part("title").value = address.get("report.title") ?? "";
+    clientside.set_props("share-title", { value: part("title").value });
+    part("about").value = address.get("report.about") ?? "";
+    part("no-prices").setAttribute("aria-checked", ["false", "0", "no", "off"].includes(address.get("report.prices")?.toLowerCase()));
+  }
+
   function showDialog() {
     if (chosenOn !== location.pathname) tickDefaults();
+    showEntries();
     part("link").value = location.href;
     part("local").hidden = !/^(localhost|127\.[\d.]+|\[::1\])$/.test(location.hostname);
     markBusy();
@@ -147,6 +165,7 @@
     close: () => dialog().close(),
     toggle(box) {
       box.setAttribute("aria-checked", !ticked(box));
+      if (box === part("no-prices")) keepEntries();
       suggestTitle();
     },
     every(button) {
@@ -169,6 +188,7 @@
     const button = event.target.closest?.("[data-share]");
     if (button) actions[button.dataset.share](button);
   });
+  document.addEventListener("change", (event) => [part("title"), part("about")].includes(event.target) && keepEntries());
   // Only the backdrop belongs to the dialog itself.
   document.addEventListener("pointerdown", (event) => event.target === dialog() && dialog().close());
   window.addEventListener("popstate", () => dialog()?.close());

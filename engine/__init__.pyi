@@ -23,11 +23,14 @@ from .series.record import Record as Record
 from .series.record import Site as Site
 from .series.resample import block_means as block_means
 from .series.writing import write_record as write_record
+from .sizing.given import GivenDesign as GivenDesign
 from .sizing.parameters import SizingOptions as SizingOptions
 from .sizing.released import size_battery as size_battery
 from .sky.example import example_hours as example_hours
 from .sky.places.towns import find_places as find_places
 from .sky.synthetic import generate_seconds as generate_seconds
+from .study.comparison import compare_designs as compare_designs
+from .study.comparison import compare_study as compare_study
 from .study.from_place import fetch_weather as fetch_weather
 from .study.hybrid import hybrid_study as hybrid_study
 from .study.inputs import study_power as study_power

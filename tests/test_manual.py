@@ -74,6 +74,12 @@ def test_the_worked_hybrid_plant_gives_the_answers_that_it_quotes(run_shell, dat
     assert_quotes("worked-hybrid.md", run_shell(blocks("worked-hybrid.md", "sh")))
 
 
+@pytest.mark.exhaustive
+def test_the_worked_offers_give_the_answers_that_they_quote(run_shell, data, tmp_path):
+    (tmp_path / "sites").symlink_to(data / "sites")
+    assert_quotes("worked-offers.md", run_shell(blocks("worked-offers.md", "sh")))
+
+
 def assert_quotes(name, printed):
     quotes = re.findall(r"(?:^> .*\n)+", (ROOT / "docs" / name).read_text(), flags=re.MULTILINE)
     assert quotes

@@ -1,6 +1,7 @@
 """`sunramp export`: write a study's report, workbook or study file."""
 
 import argparse
+import dataclasses
 import os
 import sys
 import tempfile
@@ -9,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from dashboard.commands.study_source import add_source_options, study_from_source
-from dashboard.exports.contents import ALL, chosen_tabs, gather
+from dashboard.exports.contents import ALL, MOST_TITLE_CHARACTERS, chosen_tabs, gather
 from dashboard.exports.kinds import KINDS
 from dashboard.shared.command.output import add_json_option, print_json
 from dashboard.studies import study_pages
@@ -29,6 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     about = "a line under the title, such as the plant, its owner or who prepared the study. May be repeated."
     group.add_argument("--about", action="append", default=[], metavar="TEXT", help=about)
     group.add_argument("--no-methods", action="store_true", help="leave the methods out of the report")
+    group.add_argument(
+        "--no-prices", action="store_true", help="the operator's copy of sizing or compare, with no price or cost"
+    )
     pages = "; ".join(f"{path[1:]} ({', '.join(tab.id for tab in page.tabs)})" for path, page in study_pages().items())
     include = (
         "what they hold, separated by commas: PAGE for its answer, PAGE:TAB, PAGE:all, or all. Default: the page of "
@@ -50,6 +54,7 @@ def run(args: argparse.Namespace) -> None:
     with ExitStack() as stack:
         drafts = {kind: stack.enter_context(_draft_of(path)) for kind, path in targets.items()}
         saved = stack.enter_context(study_from_source(args))
+        saved = dataclasses.replace(saved, study=saved.study.replace(_kept_with_study(args)))
         if "study_file" in drafts:
             _write(drafts["study_file"], study_file_pieces(saved))
         if drafts.keys() & KINDS:
@@ -67,6 +72,13 @@ def run(args: argparse.Namespace) -> None:
         print(f"Wrote the {kind.replace('_', ' ')} to {path}")
 
 
+def _kept_with_study(args: argparse.Namespace) -> dict[str, str]:
+    given = {"report.title": args.title[:MOST_TITLE_CHARACTERS], "report.about": "\n".join(args.about)}
+    if args.no_prices:
+        given["report.prices"] = "false"
+    return {name: text for name, text in given.items() if text}
+
+
 def _check_targets(targets: dict[str, Path], sources: list[str]) -> None:
     if not targets:
         raise InputError("Say what to write: --report, --workbook or --study-file.")
@@ -80,7 +92,9 @@ def _check_targets(targets: dict[str, Path], sources: list[str]) -> None:
 
 
 def _default_choice(page: str) -> list[str]:
-    return [f"{page[1:]}:{ALL}"] if page in study_pages() else [path[1:] for path in study_pages()]
+    if page not in study_pages():
+        return [path[1:] for path in study_pages()]
+    return [page[1:] if study_pages()[page].memo else f"{page[1:]}:{ALL}"]
 
 
 @contextmanager

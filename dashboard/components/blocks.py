@@ -42,7 +42,9 @@ def draw_block(block: Block, origin: Origin | None = None, path: str = "") -> An
             ]
             return html.P([*parts, " ", *_badge(synthetic)], className="sentence")
         case Text():
-            return html.Div([*([html.H2(block.title)] if block.title else []), html.P(block.text)], className="prose")
+            return html.Div(
+                [*([html.H2(block.title)] if block.title else []), html.P(_with_hint(block))], className="prose"
+            )
         case KeyNumbers():
             tiles = [[html.Dt(n.label), html.Dd(n.value), html.Dd(n.note, className="note")] for n in block.items]
             return html.Dl([html.Div(tile) for tile in tiles], className="numbers")
@@ -57,6 +59,10 @@ def draw_block(block: Block, origin: Origin | None = None, path: str = "") -> An
         case Row():
             kind = "links" if all(isinstance(each, Link) for each in block.blocks) else "row"
             return html.Div([draw_block(each, origin, path) for each in block.blocks], className=kind)
+
+
+def _with_hint(block: Text | Notice) -> str:
+    return f"{block.text} {block.hint}".strip()
 
 
 def _unbroken(text: str) -> list[Any]:
@@ -111,7 +117,7 @@ def _badge(synthetic: bool, text: str = "Synthetic data") -> list[html.Span]:
 
 
 def _notice(notice: Notice, *buttons: html.Button) -> html.Div:
-    text = html.P([*([html.Strong(notice.lead), " "] if notice.title else []), notice.text])
+    text = html.P([*([html.Strong(notice.lead), " "] if notice.title else []), _with_hint(notice)])
     links = [html.Div([*buttons, *map(draw_link, notice.links)], className="links")] if notice.links else []
     role = "alert" if notice.level == "error" else "note"
     return html.Div([text, *links], className=f"notice {notice.level}", role=role)

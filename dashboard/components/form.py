@@ -16,7 +16,9 @@ from dashboard.components.blocks import draw_link
 from dashboard.shared.page import Inputs
 from dashboard.shared.view import Link
 from engine.parameters import Parameter, as_text, split_numbers
+from engine.sizing.given import MOST_DESIGNS, OPENING, GivenDesign
 from engine.study.model import Study
+from engine.study.references import DESIGNS
 
 # Long enough to finish typing a number, short enough to feel live.
 TYPING_MS = 250
@@ -43,6 +45,8 @@ def field(full_name: str, query: Mapping[str, Any]) -> html.Div:
     controls = _controls(full_name, widget, declared, default, text)
     rules = [[other, _default(other), list(map(as_text, values))] for other, values in declared.when.items()]
     data = {"data-field": full_name, "data-when": json.dumps(rules)}
+    if full_name == DESIGNS:
+        data["data-designs"] = _for_design_editor()
     if declared.rising:
         data["data-rising"] = "true"
     if stand_in := declared.blank_from:
@@ -53,6 +57,15 @@ def field(full_name: str, query: Mapping[str, Any]) -> html.Div:
         chooser, choice = Study.section_of(source)
         data["data-unit"] = json.dumps([source, _default(source), chooser.parameter(choice).choices])
     return html.Div([*controls, help_button(declared)], className=f"field field-{widget}", **data)
+
+
+def _for_design_editor() -> str:
+    """Return what `assets/designs.js` needs to know."""
+    choices = {
+        "controllers": GivenDesign.parameter("controller").choices,
+        "sizing": GivenDesign.parameter("sizing").choices,
+    }
+    return json.dumps({**choices, "opening": OPENING, "most": MOST_DESIGNS, "ratedKw": Study().plant.rated_kw})
 
 
 def help_button(declared: Parameter) -> html.Button:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from dashboard.shared.page import ANSWER, COVER, Page
+from dashboard.shared.page import ANSWER, COVER, MEMO, WITHOUT_PRICES, Page
 from dashboard.shared.view import Notice, Sentence, View
 from dashboard.studies import study_pages
 from dashboard.studies.results import build_view
@@ -15,6 +15,7 @@ from engine.study.references import references
 DEFAULT_TITLE = "Ramp-rate study"
 MOST_TITLE_CHARACTERS = 120
 SYNTHETIC_WARNING = "Results marked as synthetic rest on modelled clouds or a standard load, not on measurements."
+WITHOUT_PRICES_NOTE = "This copy leaves out all prices and costs."
 ALL = "all"
 
 
@@ -57,6 +58,7 @@ class Contents:
     about: Sequence[str] = ()  # the user's lines under the title
     cover: Part | None = None
     with_methods: bool = True
+    memo: Part | None = None  # if there is one, the report shows nothing else
 
     def parts(self) -> Iterator[Part]:
         """Yield the parts of all chapters."""
@@ -98,6 +100,10 @@ def gather(
     for reference in references(study):
         if reference.parameter == "data.dataset" and reference.name() is None:
             raise reference.gone()
+    title = " ".join((title.strip() or study.report.title).split())[:MOST_TITLE_CHARACTERS] or DEFAULT_TITLE
+    lines = [line.strip() for line in (about or study.report.about).splitlines() if line.strip()]
+    if not study.report.prices:
+        return _without_prices(title, study, list(tabs), lines)
     wanted = [(path, part) for path, ids in tabs.items() for part in (ANSWER, *ids)]
     chapters = {path: Chapter(study_pages()[path], []) for path in tabs}
     for path, part_id in progress.steps(wanted):
@@ -107,12 +113,25 @@ def gather(
         part = _part(label, path, part_id, study)
         if (part := _without_repeats(part, parts)).view.blocks or not parts:
             parts.append(part)
-    title = " ".join(title.split())[:MOST_TITLE_CHARACTERS] or DEFAULT_TITLE
-    lines = [line.strip() for line in about.splitlines() if line.strip()]
+    if len(wanted) == 1 and page.memo:
+        memo = _part("", page.path, MEMO, study)
+        return Contents(title, study, list(chapters.values()), lines, with_methods=False, memo=memo)
     cover = _cover(list(chapters.values()), study)
     if len(chapters) == 1:
         study = page.as_taken(study)[0]
     return Contents(title, study, list(chapters.values()), lines, cover, with_methods)
+
+
+def _without_prices(title: str, study: Study, paths: list[str], about: list[str]) -> Contents:
+    """Return the operator's copy. It is made of views that never held a price, so none can remain in a chart's data."""
+    offered = [page for page in study_pages().values() if page.without_prices]
+    pages = [page for page in offered if page.path in paths]
+    if not pages:
+        names = " or ".join(page.title for page in offered)
+        raise InputError(f"A copy without prices is made from {names}. Choose one of those, or keep the prices.")
+    chapters = [Chapter(page, [_part("", page.path, WITHOUT_PRICES, study)]) for page in progress.steps(pages)]
+    memo = chapters[0].parts[0] if len(pages) == 1 and pages[0].memo else None
+    return Contents(title, study, chapters, [*about, WITHOUT_PRICES_NOTE], with_methods=False, memo=memo)
 
 
 def _cover(chapters: list[Chapter], study: Study) -> Part | None:

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from dashboard.exports.contents import Contents
+from dashboard.shared.designs.columns import design_name, names_a_price
 from engine.errors import InputError
 from engine.parameters import as_text
 from engine.series import store
 from engine.sky.example import example_hours
 from engine.study.data_choice import EXAMPLE
 from engine.study.model import Study
-from engine.study.references import PINNED, Reference
+from engine.study.references import DESIGNS, PINNED, Reference
 
 _GROUPS = {
     "data": "Data and period",
@@ -21,6 +22,7 @@ _GROUPS = {
     "battery": "Battery",
     "prices": "Prices",
     "sizing": "Battery sizing",
+    "compare": "Compare designs",
     "hybrid": "Hybrid plant",
     "check": "Check a plant",
     "worst": "Worst-case ramp",
@@ -64,6 +66,8 @@ def applying_names(contents: Contents) -> list[str]:
     # Some values are set by a click or a button, and are in no form.
     own_sections = {name.partition(".")[0] for name in offered} - {"plant", "rule", "battery", "prices"}
     offered |= {name for name in contents.study.changed_values() if name.partition(".")[0] in own_sections}
+    if not contents.study.report.prices:
+        offered = {name for name in offered if not names_a_price(name)}
     return [name for name in values if name in offered and _applies(name, values)]
 
 
@@ -95,6 +99,8 @@ def input_row(study: Study, full_name: str) -> InputRow:
             value, unit = declared.blank, ""
         case _ if full_name == PINNED:
             value = _differences(study)
+        case _ if full_name == DESIGNS:
+            value = "; ".join(map(design_name, study.compare.listed()))
         case "dataset" if value == EXAMPLE:
             value = "Example year (synthetic)"
         case "dataset" | "file" as kind:

@@ -21,6 +21,7 @@ from engine.study.references import PINNED, references
 # What the answer of each page rests on, whichever of its charts are shown.
 _BEHIND_ANSWER = {
     "/sizing": ("violation-energy", "strategies-without-a-battery", "battery-controller", "optimal-capacity"),
+    "/compare": ("designs-as-given", "passing-and-margin", "what-would-make-it-fail", "battery-controller"),
     "/hybrid": ("the-plan", "following-the-plan", "the-reserve", "what-flatters-a-hybrid-plant"),
     "/check": ("what-is-checked", "compliance-of-a-plant", "gaps-in-an-export"),
     "/worst-case": (

@@ -11,6 +11,8 @@ from engine.study.model import Study
 
 ANSWER = "answer"  # the part of a page that is no tab
 COVER = "cover"
+MEMO = "memo"
+WITHOUT_PRICES = "without-prices"
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,17 @@ class Page:
     rules: Sequence[Link] = ()  # published rules to start from
     drafts: Sequence[Draft] = ()  # of the answer, in order
     cover: Callable[[Study], View] | None = None  # the first page of a report, for a reader who must decide
+    memo: Callable[[Study], View] | None = None  # the whole report, where that holds this page alone and no tab
+    without_prices: Callable[[Study], View] | None = None  # all that the operator's copy says of this page
     # Each takes the ends of the visible x range as Plotly spells them, or None and None for the whole.
     zooms: Mapping[str, Callable[[Study, str | None, str | None], Figure]] = field(default_factory=dict)
     # Each yields the pieces of one CSV file.
     downloads: Mapping[str, Callable[[Study], Iterator[pd.DataFrame]]] = field(default_factory=dict)
+
+    def export_only(self) -> dict[str, Callable[[Study], View]]:
+        """Return the views that only exports show, by the id of each part."""
+        parts = {COVER: self.cover, MEMO: self.memo, WITHOUT_PRICES: self.without_prices}
+        return {part: build for part, build in parts.items() if build}
 
     def tab(self, tab_id: str | None) -> Tab:
         """Return the tab that has or once had this id, or else the first."""

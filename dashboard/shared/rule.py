@@ -83,7 +83,7 @@ def rule_links() -> list[Link]:
     return [Link(label=rule.place, changes=rule_changes(name)) for name, rule in SOURCED_RULES.items()]
 
 
-def source_text(rule: RampRule) -> str:
+def source_text(rule: RampRule, *, advises: bool = True) -> str:
     """Return where the rule comes from, or nothing if it is the planner's own."""
     if rule.source is None:
         return ""
@@ -91,15 +91,16 @@ def source_text(rule: RampRule) -> str:
     own = {name: getattr(rule, name) for name in _PLANNERS_OWN}
     as_published = RampRule(**own | sourced.values, source=rule.source)
     origin = "This is the rule of" if rule == as_published else "This rule was changed from that of"
-    return (
-        f"{origin} {sourced.place}, second-hand from {sourced.source}. The source gives no required compliance and no "
-        "penalty. Confirm against your contract, and ask whether falls caused by cloud count at all."
-    )
+    text = f"{origin} {sourced.place}, second-hand from {sourced.source}. "
+    text += "The source gives no required compliance and no penalty."
+    if advises:
+        text += " Confirm against your contract, and ask whether falls caused by cloud count at all."
+    return text
 
 
-def rule_text(rule: RampRule, rated_kw: float) -> str:
-    """Return the rule and its source."""
-    return f"{rule_sentence(rule, rated_kw)} {source_text(rule)}".strip()
+def rule_text(rule: RampRule, rated_kw: float, *, advises: bool = True) -> str:
+    """Return the rule and its source. Unless it `advises` the planner, it suits a report's reader."""
+    return f"{rule_sentence(rule, rated_kw)} {source_text(rule, advises=advises)}".strip()
 
 
 def rule_notice(rule: RampRule, rated_kw: float) -> Notice:

@@ -56,6 +56,7 @@ class Text(BaseModel):
     kind: Literal["text"] = "text"
     text: str
     title: str = ""
+    hint: str = ""  # advice to the planner. It follows the text on the page, and exports leave it out
 
 
 class KeyNumber(BaseModel):
@@ -99,6 +100,7 @@ class Notice(BaseModel):
     level: Literal["info", "warning", "error"] = "info"
     title: str = ""
     links: list[Link] = []
+    hint: str = ""  # as for a text
     topic: str = ""  # for code that picks or orders notices, which never reads their words
 
     @property

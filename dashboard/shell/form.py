@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.study.data_choice import EXAMPLE
 from engine.study.inputs import generates_seconds
 from engine.study.model import Study
-from engine.study.references import PINNED
+from engine.study.references import DESIGNS, PINNED
 
 routes = flask.Blueprint("form", __name__)
 
@@ -67,7 +67,7 @@ def send_changes() -> dict[str, list[str]]:
 def _is_setting(name: str) -> bool:
     """Return false for what only picks the day, event or study to look at."""
     picks = {tab.picked_by for page in study_pages().values() for tab in page.tabs}
-    return name != PINNED and name not in picks and not name.endswith(".day")
+    return name not in (PINNED, DESIGNS) and name not in picks and not name.endswith(".day")
 
 
 def _value_text(study: Study, name: str) -> str:

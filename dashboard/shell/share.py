@@ -12,7 +12,8 @@ from engine.series.retention import retention_text
 from engine.study.file import SUFFIX
 
 _MOST_ABOUT_CHARACTERS = 500
-_TITLES = {"/check": "Ramp-rate compliance check"}  # where the page's own name makes no title
+# Where the page's own name makes no title.
+_TITLES = {"/check": "Ramp-rate compliance check", "/compare": "Ramp-rate designs compared"}
 
 
 def share_button() -> html.Button:
@@ -58,15 +59,19 @@ def _exports() -> html.Section:
     about = html.Textarea(id="share-about", rows=2, placeholder=hint, maxLength=_MOST_ABOUT_CHARACTERS)
     what = "The report is one file that opens offline and prints to PDF. The workbook holds its numbers, for Excel."
     methods = _toggle("Methods, at the end of the report", id="share-methods")
+    no_prices = _toggle(
+        "Operator’s copy: only Battery sizing and Compare designs, with no price or cost", id="share-no-prices"
+    )
     buttons = [_button("Download report", "report"), _button("Download workbook", "workbook")]
     return html.Section(
         [
             html.H3("Report and workbook"),
-            html.P(what),
+            html.P(f"{what} Compare designs by itself gives a memo of two pages."),
             html.Div([html.Label("Title", htmlFor="share-title"), title], className="line"),
             html.Div([html.Label("About", htmlFor="share-about"), about], className="line"),
             html.Div([_page_choice(page) for page in study_pages().values()], id="share-pages"),
             html.Div(methods, className="choice"),
+            html.Div(no_prices, className="choice"),
             html.Div(buttons, className="links"),
         ],
         **{"data-title": DEFAULT_TITLE},

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 # In the order of the menu.
 _STUDIES = (
     "sizing",
+    "compare",
     "hybrid",
     "check",
     "worst_case",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dashboard.shared.page import ANSWER, COVER, Draft
+from dashboard.shared.page import ANSWER, Draft
 from dashboard.shared.rating import with_rating_first
 from dashboard.shared.site_notice import with_site_notice
 from dashboard.shared.view import View
@@ -86,8 +86,8 @@ def _as_read(path: str, part: str, study: Study) -> Study:
 
 def _stages(path: str, part: str) -> list[Draft]:
     page = page_at(path)
-    if part == COVER and page.cover:
-        return [Draft(page.cover, is_estimate=False)]
+    if only := page.export_only().get(part):
+        return [Draft(only, is_estimate=False)]
     drafts, build = next(((tab.drafts, tab.build) for tab in page.tabs if tab.id == part), (page.drafts, page.answer))
     return [*drafts, Draft(build, is_estimate=False)]
 
@@ -95,9 +95,10 @@ def _stages(path: str, part: str) -> list[Draft]:
 def _built(path: str, part: str, study: Study, stage: int) -> str:
     def build() -> str:
         view = _stages(path, part)[stage].build(study)
-        if view and part in (ANSWER, COVER):
+        stands_alone = part == ANSWER or part in page_at(path).export_only()
+        if view and stands_alone:
             view = with_rating_first(view, None if page_at(path).checks_rating else study)
-        if view and part in (ANSWER, COVER) and path != "/data":  # that page says more of it by itself
+        if view and stands_alone and path != "/data":  # that page says more of it by itself
             view = with_site_notice(view, study)
         return view.model_dump_json(fallback=_listed) if view else ""
 

@@ -17,8 +17,10 @@ from engine.parameters import Section, as_text
 from engine.plant.parameters import Plant
 from engine.ramps.rule import RampRule
 from engine.self_use.parameters import SelfUseOptions
+from engine.sizing.given import CompareOptions
 from engine.sizing.parameters import SizingOptions
 from engine.study.data_choice import DataChoice
+from engine.study.report_options import ReportOptions
 from engine.worst_case.parameters import WorstCaseOptions
 
 # A link leaves out default values, so changing a default or a name needs a new version and a migration.
@@ -42,6 +44,8 @@ class Study(BaseModel):
     cooling: CoolingOptions = CoolingOptions()
     check: CheckOptions = CheckOptions()
     hybrid: HybridOptions = HybridOptions()
+    compare: CompareOptions = CompareOptions()
+    report: ReportOptions = ReportOptions()
 
     @classmethod
     def section_of(cls, full_name: str) -> tuple[type[Section], str]:

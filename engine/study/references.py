@@ -1,4 +1,4 @@
-"""What a study refers to in the store: datasets and attached files, also those of a study pinned inside it."""
+"""What a study refers to in the store: datasets and attached files, also those of its designs and a pinned study."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,10 +7,12 @@ from urllib.parse import parse_qsl, urlencode
 
 from engine.errors import InputError, Remedy
 from engine.series import store
+from engine.sizing.given import designs_text, read_designs
 from engine.study.data_choice import EXAMPLE
 from engine.study.model import Study
 
 PINNED = "sizing.pinned"
+DESIGNS = "compare.designs"
 Kind = Literal["dataset", "file"]
 FOLDERS: dict[Kind, str] = {"dataset": "datasets", "file": "attachments"}  # as `store.remove` calls them
 
@@ -53,7 +55,7 @@ class Reference:
         message = f"The {noun} {subject} is {state} on this server. Upload it again; your settings are kept."
         # A small file is chosen on the page itself.
         remedy = Remedy("Upload it again", {"again": self.parameter}, path="/data")
-        if self.kind == "file":
+        if self.kind == "file" and self.parameter != DESIGNS:
             remedy = Remedy("Go on without it", {self.parameter: None})
         return error(message, field=self.parameter, remedy=remedy)
 
@@ -78,6 +80,8 @@ def with_ids(study: Study, ids: Mapping[tuple[Kind, str], str]) -> Study:
 def _references(values: Mapping[str, str]) -> list[Reference]:
     own = [Reference(name, kind, text) for name, text in values.items() if (kind := _kind(name, text))]
     pinned = _references(_values_in(values[PINNED])) if PINNED in values else []
+    for design in read_designs(values.get(DESIGNS, "")):
+        own += [Reference(DESIGNS, each.kind, each.id) for each in _references(design.settings)]
     return own + [Reference(PINNED, each.kind, each.id) for each in pinned]
 
 
@@ -85,6 +89,9 @@ def _with_ids(values: Mapping[str, str], ids: Mapping[tuple[Kind, str], str]) ->
     changed = {name: ids[kind, text] if (kind := _kind(name, text)) else text for name, text in values.items()}
     if PINNED in values and _references(pinned := _values_in(values[PINNED])):
         changed[PINNED] = urlencode(_with_ids(pinned, ids), safe=",:")
+    designs = read_designs(values.get(DESIGNS, ""))
+    if any(_references(each.settings) for each in designs):
+        changed[DESIGNS] = designs_text([each.replace(settings=_with_ids(each.settings, ids)) for each in designs])
     return changed
 
 

@@ -5,7 +5,7 @@ import datetime as dt
 from engine.series import store
 from engine.series.dataset import Dataset
 from engine.study.model import Study
-from engine.study.references import PINNED, references, with_ids
+from engine.study.references import DESIGNS, PINNED, references, with_ids
 
 _DATA, _LOAD = "data.dataset", "use.load"
 _PRICES = "_prices"
@@ -34,13 +34,13 @@ def changes_for_upload(study: Study, dataset_id: str, usual: str, asked: str = "
 
 
 def changes_for_correction(study: Study, earlier_id: str, dataset_id: str, usual: str) -> dict[str, str | None]:
-    """Return the changes by which a new reading replaces an earlier one. A pinned study keeps what it had."""
+    """Return the changes by which a new reading replaces an earlier one. A column with its own data keeps that."""
     earlier, dataset = store.open_dataset(earlier_id), store.open_dataset(dataset_id)
     names = [column.name for column in dataset.info.columns]
     main_changed = earlier.info.columns[0].name != names[0]
     changes: dict[str, str | None] = {}
     for each in references(study):
-        if each.id == earlier_id and each.parameter != PINNED:
+        if each.id == earlier_id and each.parameter not in (PINNED, DESIGNS):
             changes[each.parameter] = dataset_id
             if column := study.column_parameter(each.parameter):
                 chosen = study.values()[column]

@@ -90,7 +90,10 @@ def _battery(question: Question, option: Option) -> list[Line]:
 def control_of(question: Question, option: Option) -> list[Line]:
     """Return the rule, and the law and constants that a plant controller needs to keep it."""
     design = option.design
-    lines = [Line("Rule", rule_text(question.rule, question.rated_kw)), Line("Controller", controller_text(option))]
+    lines = [
+        Line("Rule", rule_text(question.rule, question.rated_kw, advises=False)),
+        Line("Controller", controller_text(option)),
+    ]
     if relies := relies_on(option):
         lines.append(Line("Relies on", relies))
     step_s = question.power.step_s
@@ -118,7 +121,7 @@ def relies_on(option: Option) -> str:
     if design.budget:
         sentences.append(
             "It spends the allowed violations: the ceiling applies only once "
-            f"{design.budget.pct:g} % of those allowed so far are used. Check that the contract permits this."
+            f"{design.budget.pct:g} % of those allowed so far are used. The contract has to permit this."
         )
     if skill := design.skill:
         sentences.append(

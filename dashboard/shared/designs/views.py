@@ -63,6 +63,14 @@ def table_of(name: str, title: str, rows: Sequence[Mapping[str, Cell]], **more: 
     return Table(id=name, title=title, columns=columns, rows=[list(map(row.get, headings)) for row in rows], **more)
 
 
+def plant_text(study: Study, question: Question) -> str:
+    """Return the plant's rating, its sides and its site."""
+    text = f"{formats.power(study.plant.rated_kw)} AC, taken as {formats.sides(*study.plant.sides_m())}"
+    if site := question.power.site:
+        text += f", at {site.latitude:.2f}°, {site.longitude:.2f}°".replace("-", "−")
+    return text
+
+
 def view_of(question: Question, *blocks: Block | None) -> View:
     """Return a view that says how much data it rests on."""
     origin = origin_of(question.power)

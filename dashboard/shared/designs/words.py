@@ -34,7 +34,7 @@ _DOING = {
 def name(option: Option) -> str:
     """Return what a design is called in a table or a legend."""
     if not option.battery:
-        return _NAMES[option.strategy]
+        return _NAMES.get(option.strategy, "No battery")
     text = containers(option) or f"Battery {formats.energy(option.battery_kwh)}"
     return f"{text} with nowcast" if option.design.skill else text
 

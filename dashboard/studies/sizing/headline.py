@@ -34,6 +34,19 @@ def headline(answer: Answer) -> Sentence:
     return Sentence(text=" ".join(filter(None, sentences)), strong=[strong, *amounts])
 
 
+def headline_without_prices(answer: Answer) -> Sentence:
+    """Return the recommended design, what it curtails, and what compliance it reaches."""
+    question = answer.question
+    best = answer.recommended
+    if not (question.coverage.highest_kw and answer.has_recommendation):
+        return headline(answer)  # with no design, that names no cost
+    design = f"a battery of {words.size(best)}" if best.battery else f"{words.doing(best)}, with no battery"
+    aim = f" for {_target(question)}" if question.requires_compliance else ""
+    return Sentence(
+        text=f"{_setting(question)}, the design{aim} is {design}. {_effect(question, best)}", strong=[design]
+    )
+
+
 def _setting(question: Question) -> str:
     return f"At {rule_brief(question.rule)} on this {formats.power(question.rated_kw)} plant"
 

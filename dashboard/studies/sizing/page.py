@@ -87,6 +87,7 @@ PAGE = Page(
     ],
     presets=[Link(label=preset.label, changes=preset.changes()) for preset in PRESETS.values()],
     cover=cover.first_page,
+    without_prices=cover.without_prices,
     rules=rule_links(),
     drafts=[Draft(answer.estimate), Draft(answer.exact, is_estimate=False)],
     zooms={"day": day.zoomed},

@@ -4,14 +4,16 @@ import math
 
 from dashboard.shared import formats
 from dashboard.shared.designs import periods, words
+from dashboard.shared.designs.columns import UNPIN, designs_table, edit_pinned_link, pin_link
 from dashboard.shared.designs.hidden_ramps import hidden_ramps
 from dashboard.shared.designs.views import answered, view_of
 from dashboard.shared.roof_prices import roof_prices
-from dashboard.shared.view import Chart, Link, Notice, View
+from dashboard.shared.view import Block, Chart, Link, Notice, Row, View
 from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.figures import capacity as figures
 from dashboard.studies.sizing.headline import headline, key_numbers
 from dashboard.studies.sizing.views.limits import TO_ORDINARY
+from engine.errors import InputError
 from engine.runtime import progress
 from engine.sizing.alternatives import ORDINARY_C_RATE
 from engine.sizing.answer import Answer, solve
@@ -19,8 +21,10 @@ from engine.sizing.evaluation import under_other_weather
 from engine.sizing.polynomial import at_limits
 from engine.sizing.question import MARGIN_SHARE
 from engine.sizing.sensitivity import price_sensitivities
+from engine.study.comparison import compare_study
 from engine.study.inputs import study_source
 from engine.study.model import Study
+from engine.study.references import DESIGNS
 from engine.study.sizing import sizing_question, weather_ranges
 
 _ALL_DAYS = Link(label="Use all days", changes={"data.start": None, "data.end": None})
@@ -66,8 +70,23 @@ def _view(study: Study, answer: Answer, uncertain: str, others: dict[str, Answer
     found += filter(None, [periods.part_decides(answer), periods.short_month(answer)])
     if not answer.has_recommendation:
         return view_of(question, headline(answer), *found[:1], _chart(answer, {}), _joined(found[1:]))
+    pins = [] if question.is_estimate else _pins(study, answer)
     below = _joined([*found[1:], _uncertainty_notice(study, answer, uncertain)])
-    return view_of(question, headline(answer), *found[:1], key_numbers(answer), _chart(answer, others or {}), below)
+    return view_of(
+        question, headline(answer), *found[:1], key_numbers(answer), _chart(answer, others or {}), below, *pins
+    )
+
+
+def _pins(study: Study, answer: Answer) -> list[Block]:
+    """Return the link to Compare designs, or for a link that holds a pinned study, the two as columns."""
+    if not study.sizing.pinned:
+        return [Row(blocks=[pin_link(study, answer.recommended)])]
+    both = study.replace({DESIGNS: None})
+    try:
+        table = designs_table(compare_study(both, stressed=False).designs, "pinned")
+        return [table, Row(blocks=[edit_pinned_link(both), UNPIN])]
+    except InputError as error:
+        return [Notice(title="The pinned result cannot be shown.", text=str(error), level="warning", links=[UNPIN])]
 
 
 def _joined(notices: list[Notice]) -> Notice | None:

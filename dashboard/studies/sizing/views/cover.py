@@ -7,15 +7,17 @@ from dashboard.shared.designs import periods, words
 from dashboard.shared.designs.hidden_ramps import hidden_ramps
 from dashboard.shared.designs.hour import cloudy_hour
 from dashboard.shared.designs.specification import controller_text, relies_on
-from dashboard.shared.designs.views import answered, table_of, view_of
+from dashboard.shared.designs.views import answered, plant_text, table_of, view_of
 from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.rule import method, period_name, rule_text
 from dashboard.shared.view import Table, TableColumn, View
 from dashboard.studies.sizing import uncertainty
-from dashboard.studies.sizing.headline import headline
+from dashboard.studies.sizing.headline import headline, headline_without_prices
 from dashboard.studies.sizing.views.answer import ideal_cells, largest_uncertainty
+from dashboard.studies.sizing.views.vendor import specification_tables
 from engine.sizing.answer import Answer
 from engine.sizing.evaluation import compliance_by_period
+from engine.sizing.question import Question
 from engine.study.inputs import study_source
 from engine.study.model import Study
 
@@ -27,10 +29,7 @@ def first_page(study: Study) -> View:
     answer = answered(study)
     question = answer.question
     best = answer.recommended
-    plant = f"{formats.power(question.rated_kw)} AC, taken as {formats.sides(*study.plant.sides_m())}"
-    if site := question.power.site:
-        plant += f", at {site.latitude:.2f}°, {site.longitude:.2f}°"
-    facts = {"Plant": plant, "Rule": rule_text(question.rule, question.rated_kw)}
+    facts = _plant_and_rule(study, question)
     hour = None
     if answer.has_recommendation:
         facts["Recommended"] = f"{words.size(best)}: {words.demands(question, best)}" if best.battery else "No battery"
@@ -40,6 +39,29 @@ def first_page(study: Study) -> View:
     facts["Uncertainty"] = _uncertainty(study, answer) or "None beyond the data named below."
     table = table_of("decision", "At a glance", [{"Item": item, "Value": value} for item, value in facts.items()])
     return view_of(question, headline(answer), table, _by_period(answer), hour)
+
+
+def without_prices(study: Study) -> View:
+    """Return the operator's copy: the design, how it complies and how it is run, with no word of what it costs."""
+    answer = answered(study)
+    question = answer.question
+    best = answer.recommended
+    warnings = [*hidden_ramps(question, study_source(study)), ideal_cells(answer), periods.short_month(answer)]
+    limits = [each.line for each in warnings if each]
+    limits += filter(None, [uncertainty.short_record(question), *words.simulation_caveats(question)])
+    facts = _plant_and_rule(study, question)
+    if limits:
+        facts["Limits"] = " ".join(limits)
+    table = table_of("decision", "At a glance", [{"Item": item, "Value": value} for item, value in facts.items()])
+    if not answer.has_recommendation:
+        return view_of(question, headline_without_prices(answer), table)
+    hour = cloudy_hour(question, {words.name(best): best.design}, "decision-hour")
+    tables = specification_tables(question, best)
+    return view_of(question, headline_without_prices(answer), table, _by_period(answer), hour, *tables)
+
+
+def _plant_and_rule(study: Study, question: Question) -> dict[str, str]:
+    return {"Plant": plant_text(study, question), "Rule": rule_text(question.rule, question.rated_kw, advises=False)}
 
 
 def _uncertainty(study: Study, answer: Answer) -> str:

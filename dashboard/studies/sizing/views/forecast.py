@@ -80,8 +80,10 @@ def _forecasts(answer: Answer) -> list[Block]:
 
 
 def _invitation() -> Notice:
-    text = "Enter a nowcast's hit rate above, to see the yearly price below which it pays."
-    return Notice(title="Would a sky camera be cheaper?", text=text, links=[_EXAMPLE])
+    hint = "Enter a nowcast's hit rate above, to see the yearly price below which it pays."
+    return Notice(
+        title="Would a sky camera be cheaper?", text="This study has no nowcast.", hint=hint, links=[_EXAMPLE]
+    )
 
 
 def _nowcast(answer: Answer, skill: Skill) -> list[Block]:

@@ -4,7 +4,7 @@ from dashboard.shared import formats
 from dashboard.shared.designs import words
 from dashboard.shared.designs.specification import control_of, figures_of
 from dashboard.shared.designs.views import answered, table_of, view_of
-from dashboard.shared.view import Chart, Notice, Text, View
+from dashboard.shared.view import Chart, Notice, Table, Text, View
 from dashboard.studies.sizing.figures import battery as figures
 from engine.battery.cycles import cycles_by_depth
 from engine.runtime import progress
@@ -20,20 +20,25 @@ def for_a_vendor(study: Study) -> View:
     best = answer.recommended
     if not answer.has_recommendation:
         return view_of(question, Notice(text="No design is recommended, so there is nothing to specify."))
-    rows = [{"Item": each.item, "Requirement": each.value, "Note": each.remark} for each in figures_of(question, best)]
-    laws = [{"Item": each.item, "Requirement": each.value} for each in control_of(question, best)]
-    tables = [
-        table_of("specification", f"Specification: {words.size(best)}", rows),
-        table_of("control-law", "For the plant controller", laws),
-    ]
+    tables = specification_tables(question, best)
     if not best.battery:
         return view_of(question, *tables)
     ideal = None
     if question.battery.max_c_rate is None and not best.design.quote:
-        text = f"These are ideal cells, at {formats.number(best.c_rate)} C. Enter a real C-rate before you send this."
-        ideal = Notice(text=text, level="warning")
+        text = f"These are ideal cells, at {formats.number(best.c_rate)} C."
+        ideal = Notice(text=text, hint="Enter a real C-rate before you send this.", level="warning")
     with progress.part(0.7, 1):
         return view_of(question, ideal, *tables, _cycles(question, best), _early_wear(question, best))
+
+
+def specification_tables(question: Question, best: Option) -> list[Table]:
+    """Return what is to be bought, and how it is to be run. Neither names a price."""
+    rows = [{"Item": each.item, "Requirement": each.value, "Note": each.remark} for each in figures_of(question, best)]
+    laws = [{"Item": each.item, "Requirement": each.value} for each in control_of(question, best)]
+    return [
+        table_of("specification", f"Specification: {words.size(best)}", rows),
+        table_of("control-law", "For the plant controller", laws),
+    ]
 
 
 def _cycles(question: Question, best: Option) -> Chart | None:
@@ -56,5 +61,6 @@ def _early_wear(question: Question, best: Option) -> Text | None:
     return Text(
         text=f"Cells that last {formats.count(cells.cycle_life)} cycles would wear out in "
         f"{words.years(cells.cycle_life / best.cycles_per_year)} at this pace, sooner than the fixed schedule replaces "
-        "them. Switch ageing on to price that."
+        "them.",
+        hint="Switch ageing on to price that.",
     )
