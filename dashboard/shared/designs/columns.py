@@ -167,7 +167,7 @@ def _worst_period(column: Column) -> str | None:
 def _would_fail(column: Column) -> str | None:
     if not (column.passed and column.stresses):
         return None
-    return stress_name(column.fails_first) if column.fails_first else "no case tried"
+    return stress_name(column.fails_first) if column.fails_first else "none of those tried"
 
 
 def _differences(column: Column, with_prices: bool) -> str:
