@@ -21,16 +21,6 @@ class PowerMap:
     powers_kw: list[float]
     cells: list[list[Option | None]]
 
-    @property
-    def only_cause(self) -> str | None:
-        """Return "power" or "energy" if nothing else ever runs out on this map."""
-        options = [option for row in self.cells for option in row if option]
-        energy = any(each.ran_out_of_energy for each in options)
-        power = any(each.ran_out_of_power for each in options)
-        if energy == power:
-            return None
-        return "energy" if energy else "power"
-
 
 def power_map(answer: Answer) -> PowerMap:
     """Return the map for batteries that are run like an answer's best one. The cells' power limit is its upper end."""

@@ -41,6 +41,7 @@ _RUNS = (
     "hybrid day.csv --to 2021-07-02 --rated-kw 10 --dc-kw 13 --battery-kwh 10 --battery-kw 5 --price 0.05 "
     "--compliance 98 --both-couplings --separate-battery",
     "size {data}/formats/723170TYA.CSV --from 2021-07-01 --to 2021-07-02 --generate",
+    "compare day.csv --rated-kw 10 --compliance 98 --end-of-life-pct 80 --design kwh=2,kw=4,controller=standard",
     "check {data}/oahu/oahu_ghi_20100320.csv.gz {data}/oahu/oahu_ghi_20100321.csv.gz --column DH3 --rated-kw 10",
     "worst-case --rated-kw 1000 --east-west-m 400 --north-south-m 100 --speed 10 --toward 90",
     f"worst-case {_MELPITZ} --lat 51.526 --lon 12.928",
