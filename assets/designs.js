@@ -60,7 +60,7 @@
     return make(
       "div", { className: "period" },
       box("name", "Name", "", "whole"),
-      box("kwh", "kWh", "0: none"), box("kw", "kW", "by C-rate"), box("price", "Price", "0: owned"),
+      box("kwh", "kWh", ""), box("kw", "kW", "by C-rate"), box("price", "Price", "the study's"),
       make("label", { className: "whole" }, "Controller", list), more, cross,
     );
   }
@@ -92,7 +92,7 @@
     const remove = (index) => () => (designs.splice(index, 1), redraw(":scope > .button"));
     const rows = designs.map((design, index) => row(design, index + 1, known, save, remove(index)));
     const button = make("button", { className: "button", onclick: add, disabled: designs.length >= known.most }, "Add a design");
-    editor.replaceChildren(...rows, button);
+    editor.replaceChildren(...rows, button, make("small", {}, "0 kWh: no battery. Price 0: already owned."));
   }
 
   window.addEventListener("addresschange", draw);

@@ -201,12 +201,14 @@ def _price_note(columns: Sequence[Column]) -> str:
     if math.isfinite(first.option.yearly_cost.total):
         source = ", the plant's own LCOE" if first.question.prices.energy_price is None else ""
         value = words.per_kwh(first.question, energy_price(first.question, first.option))
-        whose = f" in {first.name}" if any(each.differs for each in columns) else ""
+        whose = " in the first column" if any(each.differs for each in columns) else ""
         sentences.append(
             f"The yearly cost is of the battery, lost energy and any fines. Energy{whose} is at {value}{source}."
         )
-    if unquoted := [each.name for each in columns if each.option.battery and not each.option.design.quote]:
-        sentences.append(f"At the study's prices, with no quote: {', '.join(unquoted)}.")
+    batteries = [each for each in columns if each.option.battery]
+    if unquoted := [each.name for each in batteries if not each.option.design.quote]:
+        which = "every battery" if len(unquoted) == len(batteries) else ", ".join(unquoted)
+        sentences.append(f"The study's prices stand in for a quote for {which}.")
     if any(each.is_owned for each in columns):
         sentences.append("An owned battery's O&M and replacement are not counted.")
     return " ".join(sentences)

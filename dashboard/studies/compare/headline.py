@@ -32,21 +32,24 @@ def headline(columns: Sequence[Column], *, with_prices: bool = True) -> Sentence
         nearest = max(judged, key=lambda each: each.margin_points)
         text = f"{setting}, no design reaches {target}. The nearest is {nearest.name}, {_margin(nearest)}."
         return Sentence(text=text, strong=["no design reaches"])
-    names = listed([each.name for each in passing], len(passing))
     if len(passing) == 1:
-        sentences = [f"{setting}, only {names} reaches {target}, {_margin(passing[0])}."]
-    else:
-        sentences = [f"{setting}, {len(passing)} of {len(judged)} designs reach {target}: {names}."]
-    strong = [f"only {names}" if len(passing) == 1 else f"{len(passing)} of {len(judged)} designs"]
+        only = passing[0]
+        sentences = [f"{setting}, only {only.name} reaches {target}, {_margin(only)}."]
+        sentences += [_weakness(only), _costs(only) * with_prices]
+        return Sentence(text=" ".join(filter(None, sentences)), strong=[f"only {only.name}"])
+    count = f"{len(passing)} of {len(judged)} designs"
+    sentences = [f"{setting}, {count} reach {target}."]
+    if len(passing) < len(judged):
+        sentences = [f"{setting}, {count} reach {target}: {listed(each.name for each in passing)}."]
+    strong = [count]
     priced = [each for each in passing if math.isfinite(each.option.yearly_cost.total)]
-    if len(passing) == 1:
-        sentences += [_costs(passing[0]) * with_prices, _weakness(passing[0])]
-    elif with_prices and is_alike and priced:
+    # Costs and margins under different settings are no ranking.
+    if is_alike and with_prices and priced:
         best = min(priced, key=lambda each: each.option.yearly_cost.total)
         sentences.append(f"Of these, {best.name} costs least, at {_yearly(best)}, and is {_margin(best)}.")
         sentences.append(_weakness(best))
         strong += [f"{best.name} costs least", _yearly(best)]
-    else:
+    elif is_alike:
         safest = max(passing, key=lambda each: each.margin_points)
         sentences += [f"{safest.name} has the widest margin, {_margin(safest)}.", _weakness(safest)]
     return Sentence(text=" ".join(filter(None, sentences)), strong=strong)
@@ -62,7 +65,7 @@ def _target(question: Question) -> str:
 
 
 def _margin(column: Column) -> str:
-    return words.margin(column.question, column.option) or "without a violation"
+    return words.margin(column.question, column.option) or "at exactly the requirement"
 
 
 def _yearly(column: Column) -> str:
