@@ -77,7 +77,8 @@ def _compliance(columns: Sequence[Column], lines: Sequence[tuple[Any, Any]], x: 
         traces.append(trace)
     every = [place for places, _ in lines for place in places]
     levels = []
-    for required_pct in sorted({each.question.rule.compliance_pct for each in columns} - {None}):  # type: ignore[type-var]
+    required = {each.question.rule.compliance_pct for each in columns}
+    for required_pct in sorted(each for each in required if each is not None):
         ends = [min(every), max(every)]
         name = f"Required: {required_pct:g} %"
         traces.append(figures.line(name, ends, [required_pct] * 2, colours.VIOLATION, "dash", 1.5, hoverinfo="skip"))

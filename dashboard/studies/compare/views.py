@@ -58,7 +58,7 @@ def _answer(study: Study, columns: Sequence[Column]) -> View:
     pinned = None
     if study.sizing.pinned:
         pinned = Notice(text="The first column is the study that was pinned.", links=[edit_pinned_link(study), UNPIN])
-    blocks = [key_numbers(columns), charts.by_period(columns, 250), designs_table(columns)]
+    blocks: list[Block] = [key_numbers(columns), charts.by_period(columns, 250), designs_table(columns)]
     return view_on(columns, headline(columns), *notices[:1], *blocks, pinned or next(iter(notices[1:]), None))
 
 
@@ -111,7 +111,7 @@ def life(study: Study) -> View:
     with progress.part(0, 0.3):
         columns = compare_study(study, stressed=False).designs
     if not any(each.option.battery for each in columns):
-        return view_on(columns, Notice(text="None of these designs has a battery, so nothing fades."))
+        return view_on(columns, Notice(text="No design here has a battery, so nothing fades."))
     if not has_fade(columns):
         text = "The batteries keep their whole capacity in this study, so every year is like the first."
         return view_on(columns, Notice(text=text, links=[_FADE]))
