@@ -31,7 +31,7 @@ def restless(seed, size=600, gaps=3):
 
 @pytest.fixture
 def a_day_at_a_time(monkeypatch, empty_home):
-    monkeypatch.setattr(Record.chunks, "__defaults__", ("", 1))
+    monkeypatch.setattr(Record.chunks, "__defaults__", ("", 1, 0))
 
 
 @pytest.mark.parametrize(("measure", "violations"), list(zip(MEASURES, [2, 40, 80, 0], strict=True)))
