@@ -31,10 +31,11 @@ from engine.units import SECONDS_PER_MINUTE
 # A tuned design keeps this share of the allowed violations in hand. docs/validation.md shows what that is based on.
 MARGIN_SHARE = 0.1
 # A long record is sized on means over the first of these steps that the rule allows. Counts of violations need a
-# finer step than their energy does.
-_SIZING_STEPS_S, _SIZING_STEPS_FOR_COUNTS_S = (12, 10, 6, 5, 4, 2), (4, 5, 2)
-# It is screened on still coarser means, unless the plant is so small that its power changes within seconds.
-_SCREENING_STEPS_S, _SCREENING_FROM_KW = (20, 15), 100
+# finer step than their energy does, and so does a small plant, whose power changes within seconds.
+_SMALL_KW = 100
+_SIZING_STEPS_S, _FINE_SIZING_STEPS_S = (12, 10, 6, 5, 4, 2), (4, 5, 2)
+# It is screened on still coarser means.
+_SCREENING_STEPS_S = (20, 15)
 
 
 @dataclass(frozen=True)
@@ -105,10 +106,10 @@ class Question:
     def estimate(self) -> "Question | None":
         """Return this question on means over the next coarser step, if that saves time and gives nearly its answer."""
         steps_s: tuple[int, ...] = _SIZING_STEPS_S
-        if self.requires_compliance or self.prices.fine_per_minute:
-            steps_s = _SIZING_STEPS_FOR_COUNTS_S
+        if self.requires_compliance or self.prices.fine_per_minute or self.rated_kw < _SMALL_KW:
+            steps_s = _FINE_SIZING_STEPS_S
         if self.is_estimate or self.power.step_s > steps_s[0] / 2:
-            steps_s = _SCREENING_STEPS_S if self.rated_kw >= _SCREENING_FROM_KW else _SIZING_STEPS_S[:1]
+            steps_s = _SCREENING_STEPS_S if self.rated_kw >= _SMALL_KW else _SIZING_STEPS_S[:1]
         step_s = next((each for each in steps_s if each >= 1.5 * self.power.step_s and self._holds_at(each)), None)
         if step_s is None or not self.is_long:
             return None

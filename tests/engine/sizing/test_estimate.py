@@ -25,9 +25,8 @@ def steps_s(question):
     ("preset", "values", "expected"),
     [
         ("utility", {}, [1, 12, 20]),
-        ("home", {}, [1, 12]),
+        ("home", {}, [1, 4, 12]),
         ("utility", {"rule.compliance_pct": 99}, [1, 4, 20]),
-        ("home", {"rule.compliance_pct": 99}, [1, 4, 12]),
         ("utility", {"rule.window_s": 30}, [1, 10]),
         ("utility", {"rule.also_limits": "1 MW/s"}, [1, 12, 20]),
         ("utility", {"rule.also_limits": "10 kW/s"}, [1]),

@@ -62,11 +62,9 @@ def _view(study: Study, answer: Answer, uncertain: str, others: dict[str, Answer
     question = answer.question
     if not question.coverage.highest_kw:
         return view_of(question, headline(answer))
-    found = [
-        each
-        for each in (*hidden_ramps(question, study_source(study)), roof_prices(study) or ideal_cells(answer))
-        if each
-    ]
+    # An estimate's own step is no fault of the data.
+    found = hidden_ramps(sizing_question(study), study_source(study))
+    found += filter(None, [roof_prices(study) or ideal_cells(answer)])
     found += filter(None, [periods.part_decides(answer), periods.short_month(answer)])
     if not answer.has_recommendation:
         return view_of(question, headline(answer), *found[:1], _chart(answer, {}), _joined(found[1:]))
