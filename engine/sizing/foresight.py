@@ -86,9 +86,7 @@ def nowcast_map(question: Question, skill: Skill) -> dict[tuple[float, float], f
     All of it is sized at the coarsest step, so it is good to about two digits.
     """
     require_use_for_forecast(question)
-    question = question.changed(options={"nowcast_price": None})
-    while question.estimate:
-        question = question.estimate
+    question = question.changed(options={"nowcast_price": None}).coarsest
     answer = solve(question, drawn=False)
     horizons_s = sorted({_rounded_horizon_s(question, share) for share in _MAPPED})
     cells = [(hit_pct, horizon_s) for horizon_s in horizons_s for hit_pct in MAPPED_HIT_PCT]

@@ -116,6 +116,11 @@ class Question:
         power_at = self.power_at or partial(block_means, self.power)
         return dataclasses.replace(self, power=power_at(step_s), power_at=power_at, is_estimate=True)
 
+    @property
+    def coarsest(self) -> "Question":
+        """Return this question at the coarsest step that it allows, which may be its own."""
+        return self.estimate.coarsest if self.estimate else self
+
     def _holds_at(self, step_s: float) -> bool:
         """Return whether the rule and the costs mean the same on means over a step."""
         if self.terms.measure == "step" or (self.options.definition == "published" and not self.requires_compliance):

@@ -4,7 +4,7 @@
    narrowed, and its neighbouring settings are tried until none is cheaper.
 2. Confirm: the few best settings are sized again at each finer step, and last on the record itself.
 
-Each controller is searched on its own, so among others it ends where it would alone.
+Each controller has its own search, which is dropped once it lies far behind the best.
 """
 
 import dataclasses
@@ -74,7 +74,7 @@ class _Family:
         return sorted(each, key=lambda pair: _rank(pair[1]))
 
     def best(self) -> Trial:
-        return self.ranked()[0][1]
+        return min((trial for line in self.lines.values() for trial in line.values()), key=_rank)
 
     def untried(self, points: Iterable[Point]) -> list[Point]:
         inside = dict.fromkeys((setting, min(max(size, 0), self.ladder.last)) for setting, size in points)

@@ -6,11 +6,12 @@ from typing import Any
 
 from engine.sizing.question import Question
 from engine.sizing.released import Sizing
+from engine.sky.parameters import LIKELY_LEVELS
 from engine.study.inputs import GivenData, study_power, study_power_means
 from engine.study.model import Study
 
 VARIABILITY, CLOUD_SPEED = "data.variability", "plant.cloud_speed_m_s"
-CALMER, ROUGHER = "medium", "extreme"
+CALMER, ROUGHER = LIKELY_LEVELS[0], LIKELY_LEVELS[-1]
 
 
 @dataclass(frozen=True)

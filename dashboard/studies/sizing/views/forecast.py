@@ -37,8 +37,7 @@ def estimate(study: Study) -> View | None:
     question = sizing_question(study)
     if not (question.estimate and question.can_use_forecast):
         return None
-    while question.estimate:
-        question = question.estimate
+    question = question.coarsest
     answer = solve(require_costs(question), drawn=False)
     if skill := question.options.skill:
         return view_of(question, *_nowcast(answer, skill))
