@@ -1,7 +1,7 @@
 """From a study to its designs side by side. Each may differ from the study in any setting."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from engine.battery.cells import BatteryType
@@ -16,12 +16,14 @@ from engine.sizing.comparison import Cause, Column, Comparison, cell_settings, d
 from engine.sizing.given import MOST_DESIGNS, OPENING, SECTIONS, GivenDesign, read_designs
 from engine.sizing.parameters import SizingOptions
 from engine.sizing.question import Question
-from engine.study.inputs import GivenData
+from engine.study.effort import require_time
+from engine.study.inputs import GivenData, simulation_s, study_source
 from engine.study.model import Study
 from engine.study.references import DESIGNS, PINNED
 from engine.study.sizing import CLOUD_SPEED, sizing_question, weather_ranges
 
 _OF_OTHER_TABS = ("sizing.fit_limits", "sizing.compare_limits")
+_HARDER_WEATHERS = 2
 
 
 def compare_designs(
@@ -75,8 +77,9 @@ def compare_study(study: Study, given: GivenData | None = None, *, stressed: boo
     listed = designs_of(study)
     if given:
         _refuse_settings(listed, ("data.dataset",), "All designs run on the files that are given.")
+    _require_time(study, listed, given, stressed)
     with progress.part(0, 0.6 if stressed else 1):
-        columns = _columns(study, listed, lambda own: sizing_question(own, given))
+        columns = _columns(study, listed, lambda own: sizing_question(own, given, searches=0))
     if study.compare.designs == OPENING and not study.sizing.pinned:
         columns = _without_repeat(columns)
     if stressed:
@@ -84,6 +87,29 @@ def compare_study(study: Study, given: GivenData | None = None, *, stressed: boo
             weathers = [_harder_weathers(_own_study(study, each.given), given, each.question) for each in columns]
             columns = under_stress(columns, weathers)
     return Comparison(columns)
+
+
+def _require_time(study: Study, listed: Sequence[GivenDesign], given: GivenData | None, stressed: bool) -> None:
+    """Refuse designs that together take too long. Those with the same settings share their passes and their search."""
+    groups: dict[str, tuple[Study, bool]] = {}
+    for number, design in enumerate(listed, 1):
+        with _named(number):
+            own = _own_study(study, design)
+        is_searched = bool(design.sizing) or own.battery.controller in ("best", "adaptive")
+        _, was_searched = groups.get(own.to_query(), (own, False))
+        groups[own.to_query()] = own, is_searched or was_searched
+    seconds = 0.0
+    sources = []
+    for own, is_searched in groups.values():
+        # A fault in a design's data is reported with its column.
+        with suppress(InputError):
+            sources.append(study_source(own, given))
+            seconds += simulation_s(own, given, int(is_searched))
+    if sources and stressed:
+        with suppress(InputError):
+            seconds += _HARDER_WEATHERS * simulation_s(study, given, searches=0)
+    if sources:
+        require_time("Comparing these designs", seconds, max(sources, key=lambda each: len(each.dates)))
 
 
 def designs_of(study: Study) -> list[GivenDesign]:

@@ -15,6 +15,7 @@ from engine.series.record import COMPANIONS, Record, Site
 from engine.series.resample import block_means
 from engine.sky.example import example_air_temperature, example_hours
 from engine.sky.synthetic import generate_means, generate_seconds
+from engine.study import effort
 from engine.study.data_choice import EXAMPLE
 from engine.study.model import Study
 
@@ -50,6 +51,14 @@ def generates_seconds(study: Study, given: GivenData | None = None) -> bool:
     return study_dataset(study, given) is None or (study.data.generate and _whole(study, given).step_s > 1)
 
 
+def simulation_s(study: Study, given: GivenData | None, searches: int) -> float:
+    """Return the time to make the study's power, and to search designs on it so many times or else try a few."""
+    source = study_source(study, given)
+    if not generates_seconds(study, given):
+        return effort.simulating_s(study, source.length, searches)
+    return effort.generating_s(study, source) + effort.simulating_s(study, source.length * source.step_s, searches)
+
+
 def study_record(study: Study, given: GivenData | None = None) -> Record:
     """Return the study's irradiance or power as one sensor sees it, at the study's site and for its period.
 
@@ -62,8 +71,10 @@ def study_record(study: Study, given: GivenData | None = None) -> Record:
     """
     record = _whole(study, given)
     if generates_seconds(study, given):
+        source = _period(record, study, given)
         # The period is cut afterwards, so that a day has the same clouds in every period.
         record = generate_seconds(record, study.data.variability, study.data.seed)
+        effort.require_time("Generating seconds", effort.generating_s(study, source), source)
     return _period(record, study, given)
 
 

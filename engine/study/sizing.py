@@ -7,7 +7,8 @@ from typing import Any
 from engine.sizing.question import Question
 from engine.sizing.released import Sizing
 from engine.sky.parameters import LIKELY_LEVELS
-from engine.study.inputs import GivenData, study_power, study_power_means
+from engine.study.effort import require_time
+from engine.study.inputs import GivenData, simulation_s, study_power, study_power_means, study_source
 from engine.study.model import Study
 
 VARIABILITY, CLOUD_SPEED = "data.variability", "plant.cloud_speed_m_s"
@@ -23,8 +24,9 @@ class WeatherRange:
     questions: tuple[Question, Question]
 
 
-def sizing_question(study: Study, given: GivenData | None = None) -> Question:
-    """Return the study's sizing question."""
+def sizing_question(study: Study, given: GivenData | None = None, searches: int = 1) -> Question:
+    """Return the study's sizing question, unless so many searches would take too long."""
+    require_time("Sizing", simulation_s(study, given, searches), study_source(study, given))
     power_at = partial(study_power_means, study, given)
     sections = (study.rule, study.battery, study.prices, study.sizing)
     return Question(study_power(study, given), study.plant.rated_kw, *sections, power_at=power_at)

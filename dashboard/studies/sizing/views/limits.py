@@ -34,7 +34,7 @@ _WHY = Text(
 
 def estimate(study: Study) -> View | None:
     """Return the polynomial from a coarser step, if the record is long."""
-    question = sizing_question(study).estimate
+    question = sizing_question(study, searches=len(study.sizing.fit_limits)).estimate
     if question is None or study.sizing.sizes:
         return None
     return view_of(question, *_polynomials(require_costs(question)))
@@ -42,13 +42,13 @@ def estimate(study: Study) -> View | None:
 
 def first(study: Study) -> View:
     """Return the optimal capacity against the ramp limit, with both polynomials."""
-    question = require_costs(sizing_question(study))
+    question = require_costs(sizing_question(study, searches=len(study.sizing.fit_limits)))
     return view_of(question, *_polynomials(question))
 
 
 def with_definitions(study: Study) -> View:
     """Return the polynomials, and the answer for ideal and real cells by each definition of violation energy."""
-    question = require_costs(sizing_question(study))
+    question = require_costs(sizing_question(study, searches=len(study.sizing.fit_limits)))
     with progress.part(0, 0.6):
         blocks = _polynomials(question)
     with progress.part(0.6, 1):
