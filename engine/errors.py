@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Remedy:
-    """A change to the study that would clear an error. `None` restores a parameter's default."""
+    """A change to the study that would clear an error. `None` restores a parameter's default.
+
+    Where the error is a question, `others` are its further answers.
+    """
 
     label: str
     changes: dict[str, str | None]
     path: str | None = None
+    others: tuple["Remedy", ...] = ()
 
 
 class InputError(ValueError):

@@ -7,6 +7,7 @@ import dash_ag_grid as dag
 from dash import dcc, html, remount
 
 from dashboard.shared import formats
+from dashboard.shared.remedies import remedy_links
 from dashboard.shared.view import Block, Chart, KeyNumbers, Link, Notice, Origin, Row, Sentence, Table, Text, View
 from engine.errors import InputError
 from engine.series.store import DataDamaged, DataGone
@@ -77,9 +78,7 @@ def draw_link(link: Link, class_name: str = "button") -> html.A:
 
 def draw_error(error: InputError) -> html.Div:
     """Return an error's message, with its remedy as a button."""
-    remedy = error.remedy
-    links = [Link(label=remedy.label, changes=remedy.changes, path=remedy.path)] if remedy else []
-    notice = Notice(text=str(error), level="error", links=[*links, *_without_dataset(error)])
+    notice = Notice(text=str(error), level="error", links=[*remedy_links(error), *_without_dataset(error)])
     return _notice(notice, *_upload_again(error))
 
 

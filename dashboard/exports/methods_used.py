@@ -12,7 +12,6 @@ from engine.plant.beam import has_parts
 from engine.series import store
 from engine.series.dataset import DatasetInfo
 from engine.series.findings import Finding
-from engine.series.quality import SUN_WARNING
 from engine.study.data_choice import EXAMPLE
 from engine.study.inputs import generates_seconds, study_source
 from engine.study.model import Study
@@ -81,14 +80,14 @@ def _for_settings(study: Study, applying: list[str]) -> set[str]:
 def _for_dataset(info: DatasetInfo) -> set[str]:
     if info.source:
         return {"weather-for-a-place"}
-    notes = " ".join(info.notes)
+    off_the_sun = info.found(Finding.OFF_THE_SUN)
     return {"from-rows-to-a-regular-record", "gaps-codes-and-negative-values"} | _those(
         {
-            "spikes": Finding.SPIKES.is_in(notes),
+            "spikes": info.found(Finding.SPIKES),
             "running-counters": info.understood.quantity == "counter",
-            "clocks-and-time-zones": info.tz_assumed or Finding.TIME_ZONE.is_in(notes),
+            "clocks-and-time-zones": info.tz_assumed or info.found(Finding.ZONE, Finding.SKIPPED_HOUR) or off_the_sun,
             "weather-files": any(name in info.understood.format for name in ("PVGIS", "EPW", "NSRDB", "CAMS", "Meteo")),
-            "checking-a-record": info.quality.get("stuck") or SUN_WARNING in notes,
+            "checking-a-record": info.quality.get("stuck") or off_the_sun,
         }
     )
 

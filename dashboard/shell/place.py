@@ -17,7 +17,7 @@ from dashboard.serving import visitor
 from dashboard.shared.view import Notice
 from engine.errors import InputError
 from engine.series import store
-from engine.series.quality import SUN_WARNING
+from engine.series.findings import Finding
 from engine.sky.places.towns import CREDIT, LONGEST_TEXT, find_places
 from engine.sky.weather.services import POWER, PVGIS
 from engine.study.from_place import study_at
@@ -75,7 +75,7 @@ def _source(query: str | None) -> list[Any] | None:
     with suppress(InputError):
         info = store.open_dataset(values.get("data.dataset", "")).info
         if info.source:
-            doubts = [text for text in info.warnings if not text.startswith(SUN_WARNING)]
+            doubts = [text for text in info.warnings if text not in info.found(Finding.OFF_THE_SUN)]
             notices = [draw_block(Notice(text=text, level="warning")) for text in doubts]
             return [html.P(f"The study now runs on {info.source}.", role="status"), *notices]
     return None

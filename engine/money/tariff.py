@@ -1,5 +1,6 @@
 """Flat, time-of-use or market prices as a price for each slot of a record's clock, and for each of its steps."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,16 @@ from engine.errors import InputError, Remedy
 from engine.money.clock import SLOT_NS, LocalClock, prices_on
 from engine.money.periods import QUARTERS_A_DAY, price_table
 from engine.money.tariff_options import Side
+from engine.reading.notes import listed
 from engine.reading.words.measures import ROLES
 from engine.reading.words.vocabulary import plain
-from engine.series.dataset import Dataset
+from engine.series.dataset import Dataset, DatasetInfo
+from engine.series.findings import Finding
 from engine.series.record import Record
 from engine.units import Floats
 
 SIDES: tuple[Side, Side] = ("import", "export")
+_MOST_OFFERED = 6
 
 
 @dataclass(frozen=True)
@@ -30,20 +34,40 @@ class Placed:
 def price_record(dataset: Dataset, column: str | None, side: Side, field: str) -> Record:
     """Return a dataset's prices for import or export: the named column, or else the one whose name fits.
 
-    `field` is the setting that names the dataset. The column's is called the same, with "_column".
+    It asks if several fit. `field` is the setting that names the dataset. The column's is called the same, with
+    "_column".
     """
-    names = [each.name for each in dataset.info.columns if each.quantity == "price"]
-    if not names:
+    if not any(each.quantity == "price" for each in dataset.info.columns):
         raise InputError(
             f"{dataset.info.name} was not read as prices. Upload it again, and set its quantity to Price of energy.",
             field=field,
             remedy=Remedy("Go on without it", {field: None, f"{field}_column": None}),
         )
-    exports = [name for name in names if _names_export(name)] if side == "export" else []
+    column = column or _fitting_column(dataset.info, side, f"{field}_column")
     try:
-        return dataset.record(column or [*exports, *names][0])
+        return dataset.record(column)
     except InputError as error:
         raise InputError(str(error), field=f"{field}_column") from None
+
+
+def _fitting_column(info: DatasetInfo, side: Side, field: str) -> str:
+    prices = [each for each in info.columns if each.quantity == "price"]
+    fitting = [each for each in prices if _names_export(each.name) == (side == "export")]
+    if not info.found(Finding.OTHER_PRICES):
+        # Where the reader did not yet note them, links were made with the first, and must keep it.
+        return (fitting if fitting and side == "export" else prices)[0].name
+    # The main price was asked for when the files were read.
+    if not fitting or fitting[0] is prices[0]:
+        return prices[0].name
+    if len({each.digest for each in fitting}) == 1:
+        return fitting[0].name
+    names = [each.name for each in fitting]
+    first, *others = (Remedy(f"Use {name}", {field: name}) for name in names[:_MOST_OFFERED])
+    raise InputError(
+        f"{info.name} has several {side} prices. Which is yours: {listed(names, word='or')}?",
+        field=field,
+        remedy=dataclasses.replace(first, others=tuple(others)),
+    )
 
 
 def currency_of(dataset: Dataset, prices: Record) -> str:

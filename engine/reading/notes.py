@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from engine.series import quality
+from engine.series.findings import Finding
 from engine.units import NS_PER_SECOND
 
 _LONGEST_NAME = 400  # a name is there to be typed back, so only a damaged one is cut
@@ -18,8 +19,14 @@ class Notes:
     warnings: list[str] = field(default_factory=list)
     repairs: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    findings: dict[str, str] = field(default_factory=dict)
     has_outliers: bool = False  # some were kept, so the shape of the day says nothing about the clock
     zone_guessed: bool = False  # the clocks of several zones change as the stamps do
+
+    def marked(self, finding: Finding, note: str) -> str:
+        """Return a note, and keep which finding it reports."""
+        self.findings[note] = finding.value
+        return note
 
     def sentences(self) -> list[str]:
         """Return every note once, the most pressing first."""

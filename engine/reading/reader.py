@@ -28,6 +28,7 @@ from engine.reading.times.stamps import NS_PER_HOUR
 from engine.reading.words.vocabulary import plain
 from engine.runtime import progress
 from engine.series.dataset import Dataset, make_way
+from engine.series.findings import Finding
 from engine.series.quality import Quality, assess, quality_notes
 from engine.series.record import Site
 from engine.sky.timing import clock_warning
@@ -96,6 +97,7 @@ def read_files(
             options = options.replace(tz=tz)
             dataset = read_files(sources, options, folder, all_columns=all_columns, positions=positions, choose=choose)
             dataset.info.notes.append(_SITE_ZONE.format(tz))
+            dataset.info.findings[_SITE_ZONE.format(tz)] = Finding.ZONE.value
         else:
             dataset = _with_notes(dataset, quality, notes)
     dataset.write_info()
@@ -197,16 +199,18 @@ def _with_notes(dataset: Dataset, quality: Quality, notes: Notes) -> Dataset:
     info = dataset.info
     record = dataset.record(site=info.site)
     if record.tz_assumed:
-        notes.remarks.append("The stamps name no time zone, so they are kept as written. Set it to place them exactly.")
+        text = "The stamps name no time zone, so they are kept as written. Set it to place them exactly."
+        notes.remarks.append(notes.marked(Finding.ZONE, text))
     elif record.tz_guessed:
-        notes.warnings.append(
+        text = (
             f"The stamps change with daylight saving, and are read in {record.tz}. Other zones change on the same "
             "days: the site or the study's other files choose among them. Without those, set the time zone."
         )
+        notes.warnings.append(notes.marked(Finding.ZONE, text))
     elif info.tz_assumed or info.tz_guessed:
-        notes.remarks.append(_SITE_ZONE.format(record.tz))
+        notes.remarks.append(notes.marked(Finding.ZONE, _SITE_ZONE.format(record.tz)))
     if warning := clock_warning(record, quality, (info.start_ns - record.start_ns) / NS_PER_HOUR):
-        notes.warnings.append(warning)
+        notes.warnings.append(notes.marked(Finding.OFF_THE_SUN, warning))
     warnings, remarks = quality_notes(record, quality)
     notes.warnings += warnings
     notes.remarks += remarks
@@ -214,4 +218,5 @@ def _with_notes(dataset: Dataset, quality: Quality, notes: Notes) -> Dataset:
         notes.warnings.append("These values are synthetic: they come from a cloud model, not from a measurement.")
     changes = {name: getattr(record, name) for name in ("start_ns", "tz", "tz_assumed", "tz_guessed")}
     listing = {"warnings": list(dict.fromkeys(notes.warnings)), "repairs": list(dict.fromkeys(notes.repairs))}
-    return Dataset(info.model_copy(update={**changes, **listing, "notes": notes.sentences()}), dataset.folder)
+    changes |= {**listing, "notes": notes.sentences(), "findings": notes.findings}
+    return Dataset(info.model_copy(update=changes), dataset.folder)

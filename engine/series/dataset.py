@@ -12,13 +12,14 @@ import weakref
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, model_validator
 
 from engine.errors import InputError
 from engine.series.clock import SiteClock, in_zone, on_clock, site_clock
+from engine.series.findings import Finding, migrated_findings
 from engine.series.record import Quantity, Record, Site
 from engine.series.zones import zone, zone_at
 from engine.units import Floats
@@ -76,8 +77,19 @@ class DatasetInfo(BaseModel):
     notes: list[str] = []  # every assumption, repair and warning, as sentences
     warnings: list[str] = []  # those of the notes that ask for a look
     repairs: list[str] = []  # those of the notes that changed or left out data
+    findings: dict[str, str] = {}  # the `Finding` of each note that code acts on
     quality: dict[str, Any] = {}  # the main column's `Quality`
     understood: Understood = Understood()
+
+    @model_validator(mode="after")
+    def _migrate_findings(self) -> Self:
+        if "findings" not in self.model_fields_set:
+            self.findings = migrated_findings(self.notes)
+        return self
+
+    def found(self, *kinds: Finding) -> list[str]:
+        """Return the notes that report any of these findings."""
+        return [note for note in self.notes if self.findings.get(note) in kinds]
 
 
 def read_info(content: bytes) -> DatasetInfo:

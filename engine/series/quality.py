@@ -10,7 +10,7 @@ from engine.runtime.cache import cached
 from engine.series.record import SIGNED, UNITS, Chunk, Record
 from engine.units import NS_PER_DAY, SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats, Ints
 
-SUN_WARNING = "The daylight in the data is centred"  # how that warning starts
+SUN_WARNING = "The daylight in the data is centred"
 NIGHT_WARNING = "This power runs day and night, which PV output does not."
 
 _PROFILE_BINS = 96

@@ -9,7 +9,7 @@ from engine.errors import InputError
 from engine.reading import ReadOptions, read_files
 from engine.series import store
 from engine.series.dataset import Dataset
-from engine.series.quality import SUN_WARNING
+from engine.series.findings import Finding
 from engine.series.record import Site
 from engine.sky.places.coordinates import site_text
 from engine.sky.places.towns import Place, find_places
@@ -48,8 +48,9 @@ def _as_dataset(year: WeatherYear, place: Place, folder: Path) -> Dataset:
     info.name, info.files = f"{place.name} ({year.title})", []
     info.source, info.typical_year = year.source, year.typical
     # The timestamps are the service's own. Light that seems early or late is the shade of the horizon.
-    info.warnings = [text for text in info.warnings if not text.startswith(SUN_WARNING)]
-    info.notes = [text for text in info.notes if not text.startswith(SUN_WARNING)]
+    shade = info.found(Finding.OFF_THE_SUN)
+    info.warnings = [text for text in info.warnings if text not in shade]
+    info.notes = [text for text in info.notes if text not in shade]
     info.notes.append(f"The weather for {place.label} is from {year.source}.")
     if not year.typical:
         doubt = f"This is one year of NASA POWER on a grid of about 100 km, not a typical year. {year.why_not_typical}"

@@ -125,7 +125,7 @@ class Subject:
         info, column = self.info, self.column
         if info is None or column is None or column.quantity != "power":
             return None
-        if column is info.columns[0] and not column.from_zero and Finding.NEGATIVES_ZEROED.is_in(*info.notes):
+        if column is info.columns[0] and not column.from_zero and info.found(Finding.NEGATIVES_ZEROED):
             text = (
                 "Negative values were counted as zero when this data was read, which hides ramps below zero. Read the "
                 "file again and keep them."
@@ -161,7 +161,7 @@ class Subject:
         info = self.info
         if self.basis != "measured" or info is None or self.column is not info.columns[0]:
             return None
-        if Finding.VALUES_REPEATED.is_in(*info.notes) or Finding.STEP_CHANGES.is_in(*info.notes):
+        if info.found(Finding.VALUES_REPEATED, Finding.STEP_CHANGES):
             text = "Some rows are further apart than the record's step. The ramps between them were not measured."
         elif info.understood.quantity in ("energy", "counter"):
             text = (

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dashboard.shared import formats
+from dashboard.shared.remedies import remedy_links
 from dashboard.shared.view import Link, Notice
 from dashboard.studies.data.wording import period_words
 from engine.errors import InputError
@@ -46,7 +47,8 @@ def _notice(study: Study, parameter: str, dataset: Dataset) -> Notice:
     try:
         record = price_record(dataset, study.values()[f"{parameter}_column"], side, parameter)
     except InputError as error:
-        return Notice(text=str(error), level="warning", links=links[1:])
+        answers = remedy_links(error) if error.field == f"{parameter}_column" else []
+        return Notice(text=str(error), level="warning", links=[*answers, *links[1:]])
     own = currency_of(dataset, record)
     shown = study.prices.currency
     text = (

@@ -28,7 +28,7 @@ from engine.errors import InputError
 from engine.plant.power import fits_rating, plant_power
 from engine.reading.notes import listed
 from engine.series.dataset import Column
-from engine.series.quality import SUN_WARNING, Quality, Stretch, assess, day_map
+from engine.series.quality import Quality, Stretch, assess, day_map
 from engine.series.record import UNITS, Record
 from engine.sky.example import EXAMPLE_PLACE
 from engine.sky.synthetic import can_generate
@@ -48,7 +48,7 @@ def answer(study: Study) -> View:
 
 def _site_notice(study: Study, shown: list[Subject]) -> Notice | None:
     """Return the warning that the other pages give, unless one on the clock below says more."""
-    if any(text.startswith(SUN_WARNING) for subject in shown for text in subject.warnings):
+    if any(subject.clock_warning for subject in shown):
         return None
     notice = site_notice(study)
     return notice and notice.model_copy(update={"links": [link for link in notice.links if link.changes]})
@@ -83,7 +83,7 @@ def _summary(subject: Subject, study: Study) -> list[Block]:
     blocks: list[Block] = [Sentence(text=text, strong=[name, step, total]), *problems]
     blocks += [Row(blocks=[*_next_steps(subject, study)]), _numbers(subject)]
     for warning in subject.warnings[:_SHOWN_WARNINGS]:
-        doubts_site = warning.startswith(SUN_WARNING) and study.plant.latitude is not None
+        doubts_site = warning == subject.clock_warning and study.plant.latitude is not None
         blocks.append(Notice(text=warning, level="warning", links=[CLEAR_SITE] if doubts_site else []))
     rated_kw = study.plant.rated_kw
     if record.quantity == "power" and not subject.is_load and not fits_rating(quality.peak, rated_kw):
@@ -196,7 +196,7 @@ def _quality_blocks(subject: Subject) -> list[Block]:
         ]
     rows = [[check, count, done if count else "–"] for check, count, done in rows]
     if quality.noon_h is not None:
-        off = any(warning.startswith(SUN_WARNING) for warning in subject.warnings)
+        off = subject.clock_warning is not None
         agrees = "Agrees" if record.site else "Enter the site for a closer check"
         rows.append(["Clock against the sun", int(off), "See the warning above" if off else agrees])
     headings = [TableColumn(label="Check"), TableColumn(label="Found", format=",d"), TableColumn(label="Outcome")]

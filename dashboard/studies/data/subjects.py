@@ -6,7 +6,8 @@ from engine.errors import InputError
 from engine.runtime.cache import cached
 from engine.series import store
 from engine.series.dataset import Dataset, DatasetInfo
-from engine.series.quality import SUN_WARNING, Quality, assess, quality_notes
+from engine.series.findings import Finding
+from engine.series.quality import Quality, assess, quality_notes
 from engine.series.record import Record
 from engine.sky.example import example_hours
 from engine.sky.timing import clock_warning
@@ -16,8 +17,6 @@ from engine.study.model import Study
 
 _assess = cached(assess)
 _ROW_COUNTS = ("duplicates", "conflicts", "missing_codes", "impossible")
-# How the reader's notes start that a site makes out of date.
-_ZONE_NOTES = ("The stamps name no time zone", "The stamps change with daylight saving")
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,7 @@ class Subject:
     quality: Quality
     is_load: bool = False
     is_main: bool = True
+    clock_warning: str | None = None  # the one of the `warnings` that says the light is not where the sun is
 
     @property
     def warnings(self) -> list[str]:
@@ -71,25 +71,28 @@ def _subject(study: Study, dataset_id: str, column: str | None, field: str) -> S
     else:
         quality = _assess(record, role)
     warnings, remarks = quality_notes(record, quality)
-    if quality is stored:
-        warnings += [text for text in info.warnings if text.startswith(SUN_WARNING) and not info.source]
-    elif not info.source:
-        warnings += filter(None, [clock_warning(record, quality)])
+    if info.source:
+        off_the_sun = None
+    elif quality is stored:
+        off_the_sun = next(iter(info.found(Finding.OFF_THE_SUN)), None)
+    else:
+        off_the_sun = clock_warning(record, quality)
+    warnings += filter(None, [off_the_sun])
     if stored and is_main:
         quality = quality.model_copy(update={name: getattr(stored, name) for name in _ROW_COUNTS})
     outdated = _outdated(dataset, stored)
     if (record.tz, record.tz_assumed, record.tz_guessed) != (info.tz, info.tz_assumed, info.tz_guessed):
-        outdated |= {text for text in info.notes if text.startswith(_ZONE_NOTES)}
+        outdated.update(info.found(Finding.ZONE))
         remarks.append(f"The files name no time zone. They are read as {record.tz}, which suits the site.")
     warnings = [*(text for text in info.warnings if text not in outdated), *warnings]
     notes = [*warnings, *(text for text in info.notes if text not in outdated), *remarks]
     info = info.model_copy(update={"warnings": warnings, "notes": list(dict.fromkeys(notes))})
-    return Subject(dataset_id, info, record, quality, is_load, is_main)
+    return Subject(dataset_id, info, record, quality, is_load, is_main, off_the_sun)
 
 
 def _outdated(dataset: Dataset, stored: Quality | None) -> set[str]:
     """Return the stored notes on quality and on the clock, which are written anew for the study's column and site."""
-    outdated = {text for text in dataset.info.notes if text.startswith(SUN_WARNING)}
+    outdated = set(dataset.info.found(Finding.OFF_THE_SUN))
     if stored:
         outdated.update(*quality_notes(dataset.record(), stored))
     return outdated

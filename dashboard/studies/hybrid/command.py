@@ -34,6 +34,7 @@ from engine.study.presets import PRESETS
 _PRICES = "prices-"
 _HINTS = {
     "hybrid.price": "Use --price, --price-periods or --prices.",
+    "hybrid.prices_column": "Use --prices-column.",
     "plant.dc_kw": "Use --dc-kw.",
 }
 

@@ -162,7 +162,10 @@ def _series(args: argparse.Namespace) -> tuple[dict[Side, Record], list[str]]:
             setattr(args, f"{side}_prices_quantity", "price")
             chosen = getattr(args, f"{side}_prices_column")
             dataset = read_dataset(args, paths, prefix, all_columns=chosen is None, role="any")
-            prices = price_record(dataset, None, side, f"use.{side}_prices")
+            try:
+                prices = price_record(dataset, None, side, f"use.{side}_prices")
+            except InputError as error:
+                raise InputError(f"{error} Use --{prefix}column.") from None
             found[side] = period_of(args, prices, prefix)
             currencies.append(currency_of(dataset, prices))
     return found, list(dict.fromkeys(filter(None, currencies)))

@@ -12,11 +12,12 @@ from engine.reading.columns.fields import Contents
 from engine.reading.columns.meanings import Meaning, is_price
 from engine.reading.columns.profiles import profiles_of
 from engine.reading.columns.ranking import column_question, narrowed
-from engine.reading.notes import Notes
+from engine.reading.notes import Notes, listed
 from engine.reading.options import QUANTITY_LABELS, Question, ReadOptions
 from engine.reading.words.measures import ROLES
 from engine.reading.words.units import CENTS, Unit, currency_in, parse_unit
 from engine.reading.words.vocabulary import plain, spelled, words
+from engine.series.findings import Finding
 from engine.units import Floats
 
 UNITS = {"per kWh": "Per kWh (0.25)", "cent/kWh": "Cents per kWh (25)", "per MWh": "Per MWh (250)"}
@@ -67,6 +68,9 @@ def price_channels(
             alike = own == _own_unit(main)
             told = alike and options.unit is not None
             channels.append(_as_price(each, unit if alike or own is None else own, told, tables, options))
+    if len(channels) > 1:
+        text = f"The main price is {main.name}. The file also has {listed(each.name for each in channels[1:])}."
+        notes.remarks.append(notes.marked(Finding.OTHER_PRICES, text))
     return channels
 
 

@@ -195,11 +195,12 @@ def describe_column(series: Series, written: Written, options: ReadOptions, note
     elif written.negative and not signed:
         notable = meaning.quantity == "power" and written.negative_sum > written.positive_sum / 20
         notable = notable and meaning.role != "export"
-        (notes.warnings if notable else notes.repairs).append(
-            f"{Finding.NEGATIVES_ZEROED}: {counted(written.negative, 'negative value')}."
+        text = (
+            f"Counted as zero: {counted(written.negative, 'negative value')}."
             + (" Only the check of a plant uses them as they are." if written.from_zero else "")
             + (" They are too large for standby: if this is a load or a net meter, say so." if notable else "")
         )
+        (notes.warnings if notable else notes.repairs).append(notes.marked(Finding.NEGATIVES_ZEROED, text))
     net = meaning.role in ("import", "export") or (signed and written.negative and meaning.quantity == "power")
     if net and not series.channel.checked:
         notes.warnings.append(

@@ -207,15 +207,14 @@ def _summed(channel: Channel, parts: list[Rows], form: Form) -> Rows:
 def _report_spikes(spikes: Spikes, form: Form, tz: dt.tzinfo, notes: Notes) -> None:
     unit = "kW" if form == "mean" else "kWh"
     found = (
-        f"{counted(spikes.count, Finding.SPIKES)} of up to {spikes.largest:,.6g} {unit}, first at "
+        f"{counted(spikes.count, 'spike')} of up to {spikes.largest:,.6g} {unit}, first at "
         f"{time_text(spikes.first_ns, tz)}, where no other value passes {spikes.ordinary:,.4g} {unit}"
     )
     notes.has_outliers |= not spikes.removed
-    notes.warnings.append(
-        f"Left as gaps: {found}. If they are real, set spikes to keep."
-        if spikes.removed
-        else f"Kept: {found}. Check them, for they count in the total and set the worst ramp."
-    )
+    text = f"Kept: {found}. Check them, for they count in the total and set the worst ramp."
+    if spikes.removed:
+        text = f"Left as gaps: {found}. If they are real, set spikes to keep."
+    notes.warnings.append(notes.marked(Finding.SPIKES, text))
 
 
 def _is_sparse(rows: Rows) -> bool:
@@ -246,10 +245,11 @@ def describe_cadence(series: Series, step_ns: int, notes: Notes) -> None:
             f"and weighted by time into steps of {step}."
         )
     elif len(cadence.steps_ns) > 1:
-        notes.repairs.append(
+        text = (
             f"The step changes between {listed(map(duration_text, cadence.steps_ns))}. "
-            f"{Finding.STEP_CHANGES} its own interval, weighted by time into steps of {step}."
+            f"Each value holds for its own interval, weighted by time into steps of {step}."
         )
+        notes.repairs.append(notes.marked(Finding.STEP_CHANGES, text))
     elif cadence.jitters:
         notes.repairs.append(
             f"The stamps jitter. They are moved to a regular step of {duration_text(cadence.step_ns)}."
@@ -266,7 +266,8 @@ def describe_cadence(series: Series, step_ns: int, notes: Notes) -> None:
             f"{_HOLD_OR_JOIN.format(series.channel.name)} They are held; join them in the second case."
         )
     if step_ns < cadence.step_ns and series.between != "join":
-        notes.warnings.append(
-            f"The rows come every {duration_text(cadence.step_ns)}, so at a step of {step} {Finding.VALUES_REPEATED}. "
+        text = (
+            f"The rows come every {duration_text(cadence.step_ns)}, so at a step of {step} each value is repeated. "
             "Ramps computed from that are not real."
         )
+        notes.warnings.append(notes.marked(Finding.VALUES_REPEATED, text))

@@ -16,6 +16,7 @@ from engine.reading.times.clock_changes import (
     zones_shown,
 )
 from engine.reading.times.stamps import NS_PER_HOUR
+from engine.series.findings import Finding
 from engine.series.record import Site
 from engine.series.zones import CHANGING_ZONES, offset_name, zone, zone_at
 from engine.units import NS_PER_SECOND
@@ -49,10 +50,11 @@ def set_clock(runs: Sequence[Run], told: str | None, site: Site | None, spool: S
     if repeated:
         notes.remarks.append("Where the clocks went back, both passes of the repeated hour are kept.")
     if skipped:
-        notes.warnings.append(
+        text = (
             f"{counted(skipped, 'stamp')} fall in the hour that clocks skip in {common}. If the logger ignores "
             "daylight saving, give its time zone as a fixed offset, such as UTC+1."
         )
+        notes.warnings.append(notes.marked(Finding.SKIPPED_HOUR, text))
     return Clock(common.strip())
 
 
@@ -83,7 +85,6 @@ def _zone_of_changes(
             return None
     notes.zone_guessed = len(shown) > 1 and near is None
     if not notes.zone_guessed:
-        notes.remarks.append(
-            f"The stamps change with daylight saving as clocks do in {name}, so they are read in that time zone."
-        )
+        text = f"The stamps change with daylight saving as clocks do in {name}, so they are read in that time zone."
+        notes.remarks.append(notes.marked(Finding.ZONE, text))
     return name

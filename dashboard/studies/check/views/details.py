@@ -129,7 +129,7 @@ def gaps(study: Study) -> View:
     # Only the other studies count these negative values as zero.
     applied = info.repairs if info else []
     if info and info.columns[0].from_zero:
-        applied = [note for note in applied if not Finding.NEGATIVES_ZEROED.is_in(note)]
+        applied = [note for note in applied if note not in info.found(Finding.NEGATIVES_ZEROED)]
     repairs = " ".join(applied)
     return view_of(
         subject,
