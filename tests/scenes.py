@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-from engine.ramps.rule import MEASURES, Limit, RampRule, Terms
+from engine.ramps.rule import MEASURES, RampLimit, RampRule, RuleTerms
 from engine.series.record import Record
 from tests.naive import ramps as naive
 
@@ -59,7 +59,7 @@ def one_day_a_chunk():
 
 
 def at_rates(up_kw_s, down_kw_s):
-    return Terms((Limit(60, up_kw_s, down_kw_s),), 10.0)
+    return RuleTerms((RampLimit(60, up_kw_s, down_kw_s),), 10.0)
 
 
 def expected_scores(scene, out):

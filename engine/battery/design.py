@@ -8,7 +8,7 @@ from typing import Literal, cast
 from engine.battery.controllers import CONTROLLERS, HELD_RECOVERY_S, ControllerName
 from engine.ramps.baselines import Baseline
 from engine.ramps.nowcast import Skill
-from engine.ramps.rule import Period, Terms
+from engine.ramps.rule import Period, RuleTerms
 from engine.ramps.strategies import Strategy
 
 PlainStrategy = Literal["none", "curtail", "perfect", "persistence"]
@@ -58,7 +58,7 @@ class Design:
     """
 
     capacity_kwh: float
-    terms: Terms
+    terms: RuleTerms
     power_kw: float = math.inf
     round_trip: float = 1.0
     usable_share: float = 1.0
@@ -72,7 +72,7 @@ class Design:
     quote: Quote | None = field(default=None, repr=False)
 
     @classmethod
-    def plain(cls, strategy: PlainStrategy, terms: Terms, horizon_s: float = 0.0) -> "Design":
+    def plain(cls, strategy: PlainStrategy, terms: RuleTerms, horizon_s: float = 0.0) -> "Design":
         """Return one of the paper's strategies without a battery."""
         forecasts = strategy in ("perfect", "persistence")
         return cls(0.0, terms, 0.0, horizon_s=horizon_s if forecasts else 0.0, controller=strategy)

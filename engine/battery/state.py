@@ -13,7 +13,7 @@ from engine.battery.lanes import LANES
 from engine.ramps.compliance import Periods
 from engine.ramps.measures import steps_per_minute
 from engine.ramps.nowcast import forecast_ceiling
-from engine.ramps.rule import PRODUCING, Period, Terms
+from engine.ramps.rule import PRODUCING, Period, RuleTerms
 from engine.ramps.scoring import StepLimits
 from engine.series.record import Chunk, Record
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
@@ -116,7 +116,7 @@ def _memory_rows(design: Design, power: Record) -> int:
     return control.MEMORY_ROWS + 2 * min(design.terms.limits[0].steps(power.step_s), power.length)
 
 
-def _ring_rows(terms: Terms, power: Record) -> int:
+def _ring_rows(terms: RuleTerms, power: Record) -> int:
     longest = max(limit.steps(power.step_s) for limit in terms.limits)
     if terms.measure == "means":  # two blocks of a further limit, behind one of the main limit
         longest *= 3

@@ -16,7 +16,7 @@ from engine.errors import InputError
 from engine.ramps.baselines import Limiter
 from engine.ramps.forecasts import with_surroundings
 from engine.ramps.measures import Marks, Meter
-from engine.ramps.rule import Terms
+from engine.ramps.rule import RuleTerms
 from engine.runtime.cache import cached
 from engine.series.record import Chunk, Record
 from engine.units import SECONDS_PER_HOUR, Floats
@@ -128,7 +128,7 @@ def follow(power: Record, design: Design) -> Followed:
     return Followed(rises, falls, float(deepest_kwh), starts)
 
 
-def traces(power: Record, terms: Terms, design: Design, from_day: int = 0) -> Iterator[tuple[Chunk, Trace]]:
+def traces(power: Record, terms: RuleTerms, design: Design, from_day: int = 0) -> Iterator[tuple[Chunk, Trace]]:
     """Yield the record's trace, a chunk at a time, judged by these terms. It begins at or before `from_day`."""
     follower = Follower(design, power)
     meter = Meter(terms, power)
@@ -146,7 +146,7 @@ def traces(power: Record, terms: Terms, design: Design, from_day: int = 0) -> It
 
 
 @cached
-def day_trace(power: Record, terms: Terms, design: Design, date: dt.date) -> Trace:
+def day_trace(power: Record, terms: RuleTerms, design: Design, date: dt.date) -> Trace:
     """Return one local day, with the charge and the budget that the earlier days have left."""
     if date not in power.dates:
         raise InputError(

@@ -10,7 +10,7 @@ from engine.check.gaps import GapFinder, Gaps
 from engine.check.spans import Spans
 from engine.check.tallies import MISSING, Calendar, Distribution, Histograms
 from engine.ramps.measures import Meter, Verdicts
-from engine.ramps.rule import Terms
+from engine.ramps.rule import RuleTerms
 from engine.runtime.cache import cached
 from engine.series.passes import bounded_pass
 from engine.series.record import Chunk, Record
@@ -32,7 +32,7 @@ class Scan:
 
 
 @cached
-def scan(export: Record, terms: Terms, available: Record | None = None) -> Scan:
+def scan(export: Record, terms: RuleTerms, available: Record | None = None) -> Scan:
     """Return the findings. They do not depend on the required compliance or its period."""
     spans = Spans.of(terms, export)
     limits = spans.lags.size
@@ -46,7 +46,7 @@ def scan(export: Record, terms: Terms, available: Record | None = None) -> Scan:
         return _scan(export, terms, spans, available)
 
 
-def _scan(export: Record, terms: Terms, spans: Spans, available: Record | None) -> Scan:
+def _scan(export: Record, terms: RuleTerms, spans: Spans, available: Record | None) -> Scan:
     meter = Meter(terms, export)
     calendar, histograms = Calendar(export, terms.sample_s(export.step_s)), Histograms(spans, terms.rated_kw)
     events, gaps = EventFinder(spans), GapFinder(spans)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.ramps.rule import Terms
+from engine.ramps.rule import RuleTerms
 from engine.series.record import Record
 from engine.units import Floats, Ints
 
@@ -25,7 +25,7 @@ class Spans:
     block: int
 
     @classmethod
-    def of(cls, terms: Terms, record: Record) -> "Spans":
+    def of(cls, terms: RuleTerms, record: Record) -> "Spans":
         """Return the spans of a rule on a record. No lag reaches further than from before its start to its end."""
         step_s = record.step_s
         limits, blocks = terms.scored(step_s), terms.measure == "means"

@@ -14,7 +14,7 @@ from engine.errors import InputError
 from engine.plant.parameters import Plant
 from engine.plant.power import fits_rating
 from engine.ramps.compliance import Periods, compliance_pct
-from engine.ramps.rule import Period, RampRule, Terms
+from engine.ramps.rule import Period, RampRule, RuleTerms
 from engine.runtime.lazy import cached_property
 from engine.series.record import Record
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
@@ -32,7 +32,7 @@ class PlantCheck:
     found: Scan
 
     @cached_property
-    def terms(self) -> Terms:
+    def terms(self) -> RuleTerms:
         """Return the rule in kW."""
         return self.rule.terms(self.rated_kw)
 

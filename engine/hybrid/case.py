@@ -16,7 +16,7 @@ from engine.money.tariff import Placed
 from engine.plant.electrical import INVERTER_EFFICIENCY
 from engine.plant.parameters import USUAL_DC_AC_RATIO
 from engine.plant.power import PlantPower
-from engine.ramps.rule import RampRule, Terms
+from engine.ramps.rule import RampRule, RuleTerms
 from engine.runtime import cache, work
 from engine.runtime.lazy import cached_property
 from engine.series.part_days import day_weights
@@ -101,7 +101,7 @@ class HybridCase:
         return self.unclipped if self.is_dc and self.unclipped else self.power
 
     @cached_property
-    def terms(self) -> Terms:
+    def terms(self) -> RuleTerms:
         """Return the rule in kW."""
         return self.rule.terms(self.rated_kw)
 

@@ -11,7 +11,7 @@ import numpy as np
 from engine.ramps.forecasts import horizon_steps, perfect_ceiling, persistence_ceiling
 from engine.ramps.limiters import curtail
 from engine.ramps.measures import Counting, Tally
-from engine.ramps.rule import RampRule, Terms
+from engine.ramps.rule import RampRule, RuleTerms
 from engine.ramps.scoring import Scorer, StepLimits
 from engine.ramps.strategies import Strategy
 from engine.ramps.totals import Totals
@@ -32,7 +32,7 @@ class Baseline:
 class Limiter:
     """A baseline's output over a record's consecutive chunks."""
 
-    def __init__(self, baseline: Baseline, terms: Terms, step_s: float) -> None:
+    def __init__(self, baseline: Baseline, terms: RuleTerms, step_s: float) -> None:
         self.steps = horizon_steps(baseline.horizon_s, step_s)
         self._strategy = baseline.strategy
         self.previous = np.array([math.nan])  # the last output
@@ -58,7 +58,7 @@ def simulate_baselines(power: Record, rated_kw: float, rule: RampRule) -> dict[S
     return {"none": none, "curtail": curtailed}
 
 
-def run_baselines(power: Record, terms: Terms, baselines: Sequence[Baseline]) -> list[Totals]:
+def run_baselines(power: Record, terms: RuleTerms, baselines: Sequence[Baseline]) -> list[Totals]:
     """Return each baseline's totals for each day. Those not in the cache share one pass over the record."""
     with cache.one_at_a_time(cache.key_of("baseline", power, terms)):
         runs = BaselineRuns(power, terms, baselines)
@@ -71,7 +71,7 @@ def run_baselines(power: Record, terms: Terms, baselines: Sequence[Baseline]) ->
 class BaselineRuns:
     """Some baselines: `found` in the cache, or `waiting` for a pass over the record, which a sweep may share."""
 
-    def __init__(self, power: Record, terms: Terms, baselines: Sequence[Baseline]) -> None:
+    def __init__(self, power: Record, terms: RuleTerms, baselines: Sequence[Baseline]) -> None:
         self._power, self._terms, self._highest_kw = power, terms, 0.0
         self._key = cache.key_of("baseline", power, terms)
         self.found = {baseline: cache.load(f"{self._key}/{baseline}") for baseline in baselines}
@@ -115,7 +115,7 @@ def _without_deep_night(day: Floats, kept: int) -> list[Floats]:
 
 
 class _Run:
-    def __init__(self, baseline: Baseline, power: Record, terms: Terms) -> None:
+    def __init__(self, baseline: Baseline, power: Record, terms: RuleTerms) -> None:
         # No forecast sees past the record's ends.
         horizon_s = min(baseline.horizon_s, power.length * power.step_s)
         self.limiter = Limiter(Baseline(baseline.strategy, horizon_s), terms, power.step_s)
@@ -130,7 +130,7 @@ class _Run:
 class Judge:
     """Scores any output in every way, as it arrives in a record's consecutive chunks."""
 
-    def __init__(self, terms: Terms, power: Record) -> None:
+    def __init__(self, terms: RuleTerms, power: Record) -> None:
         self._scorer = Scorer(StepLimits.under(terms, power.step_s), power.step_s)
         self._tally = Tally(terms, power)
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.ramps.rule import PRODUCING, Limit, Terms
+from engine.ramps.rule import PRODUCING, RampLimit, RuleTerms
 from engine.runtime import cache
 from engine.runtime.compiled import Call, kernel
 from engine.series.record import Chunk, Record
@@ -26,7 +26,7 @@ def steps_per_minute(step_s: float) -> int:
 class Verdicts:
     """What a rule makes of each sample of a chunk. By block means, a block's verdict stands at its first sample.
 
-    `changes_kw` holds, for each of `Terms.scored`, the change that was measured: NaN where no whole window lies behind.
+    `changes_kw` holds, for each of `RuleTerms.scored`, the measured change: NaN where no whole window lies behind.
     `broken` is 1 for a rise and -1 for a fall that breaks a limit, by the first limit that it breaks. `counted` is 1
     for the samples that compliance is a share of.
     """
@@ -39,7 +39,7 @@ class Verdicts:
 class Meter:
     """Judges an output that arrives in a record's consecutive chunks, which hold the available power."""
 
-    def __init__(self, terms: Terms, record: Record) -> None:
+    def __init__(self, terms: RuleTerms, record: Record) -> None:
         kind = _Blocks if terms.measure == "means" else _Windows
         self._gauges = [kind(limit, terms, record) for limit in terms.scored(record.step_s)]
 
@@ -66,9 +66,9 @@ class Meter:
 class Counting:
     """The samples that count towards compliance on each day: from the cache, or from a pass that others may share."""
 
-    def __init__(self, power: Record, terms: Terms) -> None:
+    def __init__(self, power: Record, terms: RuleTerms) -> None:
         # They do not depend on what is allowed.
-        terms = Terms((Limit(terms.limits[0].window_s, 0.0, 0.0),), terms.rated_kw, terms.measure)
+        terms = RuleTerms((RampLimit(terms.limits[0].window_s, 0.0, 0.0),), terms.rated_kw, terms.measure)
         self._power, self._meter, self._pieces = power, Meter(terms, power), list[Floats]()
         self.key = cache.key_of("counted", power, terms)
         self._found = cache.load(self.key)
@@ -109,7 +109,7 @@ class _Past:
 class Tally:
     """Counts each day's violations, and finds its steepest rise and fall over a minute whatever the rule."""
 
-    def __init__(self, terms: Terms, record: Record) -> None:
+    def __init__(self, terms: RuleTerms, record: Record) -> None:
         self._meter, minute = Meter(terms, record), steps_per_minute(record.step_s)
         same = terms.measure == "rolling" and terms.limits[0].steps(record.step_s) == minute
         self._past = None if same else _Past(min(minute, record.length))
@@ -125,7 +125,7 @@ class Tally:
 class _Windows:
     """One limit over a window that moves with each sample."""
 
-    def __init__(self, limit: Limit, terms: Terms, record: Record) -> None:
+    def __init__(self, limit: RampLimit, terms: RuleTerms, record: Record) -> None:
         self._lag, self._terms = limit.steps(record.step_s), terms
         span_s = self._lag * record.step_s
         self._allowed = limit.up_kw_s * span_s + terms.rounding_kw, limit.down_kw_s * span_s + terms.rounding_kw
@@ -148,7 +148,7 @@ class _Windows:
 class _Blocks:
     """One limit between the means of consecutive blocks, which start afresh at each local midnight."""
 
-    def __init__(self, limit: Limit, terms: Terms, record: Record) -> None:
+    def __init__(self, limit: RampLimit, terms: RuleTerms, record: Record) -> None:
         self._limit, self._terms, self._record = limit, terms, record
         self._block_ns = max(round(limit.window_s * NS_PER_SECOND), record.step_ns)
         self._out, self._power, self._size = _Past(1), _Past(1), _Past(1)

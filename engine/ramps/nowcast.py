@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from engine.ramps.forecasts import horizon_steps, perfect_ceiling, with_surroundings
 from engine.ramps.limiters import curtail
-from engine.ramps.rule import PRODUCING, Terms
+from engine.ramps.rule import PRODUCING, RuleTerms
 from engine.runtime.cache import cached
 from engine.runtime.compiled import kernel
 from engine.series.record import Chunk, Record
@@ -51,7 +51,7 @@ class AlarmCounts:
         return 100 * self.false_alarms / alarms if alarms else math.nan
 
 
-def forecast_ceiling(power: Record, chunk: Chunk, terms: Terms, horizon_s: float, skill: Skill | None) -> Floats:
+def forecast_ceiling(power: Record, chunk: Chunk, terms: RuleTerms, horizon_s: float, skill: Skill | None) -> Floats:
     """Return the most that output may be at each sample of a chunk. With no `skill` the forecast is perfect."""
     perfect = _perfect(power, chunk, terms, horizon_s)
     if skill is None:
@@ -71,7 +71,7 @@ def forecast_ceiling(power: Record, chunk: Chunk, terms: Terms, horizon_s: float
 
 
 @cached
-def count_alarms(power: Record, terms: Terms, horizon_s: float, skill: Skill) -> AlarmCounts:
+def count_alarms(power: Record, terms: RuleTerms, horizon_s: float, skill: Skill) -> AlarmCounts:
     """Return the alarms that a nowcast gives on a record."""
     counts = np.zeros(3, np.int64)
     for chunk in power.chunks("Counting the nowcast's alarms"):
@@ -80,7 +80,7 @@ def count_alarms(power: Record, terms: Terms, horizon_s: float, skill: Skill) ->
     return AlarmCounts(*counts.tolist())
 
 
-def _perfect(power: Record, chunk: Chunk, terms: Terms, horizon_s: float) -> Floats:
+def _perfect(power: Record, chunk: Chunk, terms: RuleTerms, horizon_s: float) -> Floats:
     steps = min(horizon_steps(horizon_s, power.step_s), power.length)
     surrounded = with_surroundings(power, chunk, steps)
     return perfect_ceiling(surrounded, terms.down_kw_s * power.step_s, steps)[steps:-steps]
@@ -89,7 +89,7 @@ def _perfect(power: Record, chunk: Chunk, terms: Terms, horizon_s: float) -> Flo
 class _Blocks:
     """A chunk's blocks. One holds a drop if the perfect ceiling lies below the output of plain curtailment in it."""
 
-    def __init__(self, power: Record, chunk: Chunk, terms: Terms, horizon_s: float, perfect: Floats) -> None:
+    def __init__(self, power: Record, chunk: Chunk, terms: RuleTerms, horizon_s: float, perfect: Floats) -> None:
         block_ns = max(round(horizon_s * NS_PER_SECOND), power.step_ns)
         first_ns = power.start_ns + chunk.offset * power.step_ns
         last_ns = first_ns + (chunk.values.size - 1) * power.step_ns

@@ -72,7 +72,7 @@ class WrittenLimit:
 
 
 @dataclass(frozen=True)
-class Limit:
+class RampLimit:
     """The rates at which output may rise and fall over a window. Infinity means no limit."""
 
     window_s: float
@@ -85,13 +85,13 @@ class Limit:
 
 
 @dataclass(frozen=True)
-class Terms:
+class RuleTerms:
     """A rule in kW for one plant: all that control and scoring depend on. The first limit is the main one.
 
     Scoring allows `widening` times each limit; controllers do not use that margin.
     """
 
-    limits: tuple[Limit, ...]
+    limits: tuple[RampLimit, ...]
     rated_kw: float
     measure: Measure = "rolling"
     widening: float = 1.0
@@ -111,10 +111,10 @@ class Terms:
         """Return the margin by which a violation must pass a limit."""
         return TOLERANCE * self.rated_kw
 
-    def scored(self, step_s: float) -> tuple[Limit, ...]:
+    def scored(self, step_s: float) -> tuple[RampLimit, ...]:
         """Return the limits that compliance is judged by, widened. Step to step, that is the tightest rate alone."""
-        limits = [Limit(step_s, self.up_kw_s, self.down_kw_s)] if self.measure == "step" else self.limits
-        return tuple(Limit(x.window_s, x.up_kw_s * self.widening, x.down_kw_s * self.widening) for x in limits)
+        limits = [RampLimit(step_s, self.up_kw_s, self.down_kw_s)] if self.measure == "step" else self.limits
+        return tuple(RampLimit(x.window_s, x.up_kw_s * self.widening, x.down_kw_s * self.widening) for x in limits)
 
     def sample_s(self, step_s: float) -> float:
         """Return the time that one counted sample or one violation stands for."""
@@ -220,15 +220,15 @@ class RampRule(Section):
         """Return the limits beside the main one."""
         return [WrittenLimit.read(text) for text in self.also_limits.split(";") if text.strip()]
 
-    def terms(self, rated_kw: float) -> Terms:
+    def terms(self, rated_kw: float) -> RuleTerms:
         """Return this rule for a plant. With no `measure`, compliance is by the rolling difference."""
         per_unit = rated_kw / 100 if self.unit == "pct" else 1000
         up, down = (limit * per_unit / SECONDS_PER_MINUTE for limit in (self.limit, self.limit_down or self.limit))
-        limits = [_one_way(Limit(self.window_s, up, down), self.direction)]
+        limits = [_one_way(RampLimit(self.window_s, up, down), self.direction)]
         for each in self.further():
             way = self.direction if each.direction == "both" else each.direction
-            limits.append(_one_way(Limit(each.window_s, each.kw_s(rated_kw), each.kw_s(rated_kw)), way))
-        return Terms(tuple(limits), float(rated_kw), self.measure or "rolling", 1 + self.tolerance_pct / 100)
+            limits.append(_one_way(RampLimit(each.window_s, each.kw_s(rated_kw), each.kw_s(rated_kw)), way))
+        return RuleTerms(tuple(limits), float(rated_kw), self.measure or "rolling", 1 + self.tolerance_pct / 100)
 
     def up_kw_s(self, rated_kw: float) -> float:
         """Return the steepest rise that every limit allows: infinity if rises are free."""
@@ -255,6 +255,6 @@ class RampRule(Section):
             )
 
 
-def _one_way(limit: Limit, direction: str) -> Limit:
+def _one_way(limit: RampLimit, direction: str) -> RampLimit:
     up, down = math.inf if direction == "down" else limit.up_kw_s, math.inf if direction == "up" else limit.down_kw_s
-    return Limit(limit.window_s, up, down)
+    return RampLimit(limit.window_s, up, down)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.ramps.rule import Terms
+from engine.ramps.rule import RuleTerms
 from engine.runtime.compiled import kernel
 from engine.units import SECONDS_PER_HOUR, Floats, Ints
 
@@ -23,7 +23,7 @@ class StepLimits:
     tolerance: float
 
     @classmethod
-    def under(cls, terms: Terms, step_s: float) -> "StepLimits":
+    def under(cls, terms: RuleTerms, step_s: float) -> "StepLimits":
         """Return the tightest rates of these terms over one step, widened by their tolerance."""
         span_s = step_s * terms.widening
         return cls(terms.up_kw_s * span_s, terms.down_kw_s * span_s, terms.rounding_kw)

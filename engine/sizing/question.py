@@ -20,7 +20,7 @@ from engine.battery.design import Design, PlainStrategy
 from engine.errors import GENERATE_SECONDS, InputError
 from engine.money.prices import Prices
 from engine.ramps.compliance import Periods
-from engine.ramps.rule import RampRule, Terms
+from engine.ramps.rule import RampRule, RuleTerms
 from engine.runtime.lazy import cached_property
 from engine.series.record import LONG_SAMPLES, Record
 from engine.series.resample import block_means
@@ -138,12 +138,12 @@ class Question:
         return found
 
     @cached_property
-    def terms(self) -> Terms:
+    def terms(self) -> RuleTerms:
         """Return the rule for this plant."""
         return self.rule.terms(self.rated_kw)
 
     @property
-    def count_terms(self) -> Terms:
+    def count_terms(self) -> RuleTerms:
         """Return the terms behind `violations_up` and `violations_down`: step to step, unless a measure is named."""
         return dataclasses.replace(self.terms, measure=self.rule.measure or "step")
 

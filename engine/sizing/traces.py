@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from engine.battery.design import Design
 from engine.battery.traces import Trace
 from engine.ramps.measures import Meter
-from engine.ramps.rule import Terms
+from engine.ramps.rule import RuleTerms
 from engine.series.record import Chunk
 from engine.sizing.evaluation import days_of
 from engine.sizing.question import Question
@@ -37,7 +37,7 @@ def state_of_charge_pct(question: Question, battery: Design, trace: Trace) -> Fl
     return np.where(np.isnan(trace.available_kw), np.nan, charge)
 
 
-def shown_terms(question: Question) -> Terms:
+def shown_terms(question: Question) -> RuleTerms:
     """Return the terms by which violations are shown: those of the compliance, where one is required."""
     return question.terms if question.requires_compliance else question.count_terms
 
