@@ -11,14 +11,14 @@ from engine.reading.tables.numbers import Mask
 from engine.reading.tables.table import Table, as_text
 from engine.reading.words.vocabulary import plain, split_words, words
 
-_QUALITY = words("quality qualitat qualite qualita calidad qualidade kwaliteit qual")
+_QUALITY = words("quality qualitat qualite qualita calidad qualidade kwaliteit qual qc")
 _VALID = words("valid validity good gultig")
 _INVALID = words("invalid bad questionable suspect")
-_STATUS = words("status flag flags qc")
+_STATUS = words("status flag flags")
 _GOOD_CELL = re.compile(r"good|valid$|gut$|gultig$|buen[oa]$|bon(ne)?$")
 _BAD_CELL = re.compile(
     r"bad|invalid|not (valid|good|connected)|uncertain|questionable|suspect|doubtful|stale"
-    r"|comm\w* ?(fail|lost|loss|err)|schlecht|ungultig|mal[oa]$|mauvais"
+    r"|(comm\w*|i ?o|scan) ?(fail|lost|loss|err|time ?out)|schlecht|ungultig|mal[oa]$|mauvais"
 )
 # Under "Status" these may be an inverter's true state, with a true power beside it.
 _BAD_QUALITY = re.compile(r"fail|fault|err|off ?line|time ?out|missing|no data|poor|out of (service|range)|nok$|not ok")

@@ -135,7 +135,7 @@ class Faults:
             elif not timed and row < last_sound and not cell.startswith("#"):
                 dropped[row] = False  # without stamps every row is a step, so this is a bad cell
                 continue
-            elif (valued[row] or cell[:1].isdigit()) and not lenient and not _SUMMARY.match(cell):
+            elif (valued[row] or cell[:1].isdigit()) and not lenient and not self._is_summary(parsed, row, column):
                 error = self._time_error(parsed, row, column, cell)
                 complete = parsed.batch.widths is None or parsed.batch.widths[row] >= len(table.headers)
                 self._pending.append(error)
@@ -146,6 +146,10 @@ class Faults:
             if cell or valued[row]:
                 noted.append(row)
         self._passed.add(lines[noted])
+
+    def _is_summary(self, parsed: Parsed, row: int, column: int) -> bool:
+        """Return whether a word such as "Total" stands in a faulty cell, or in another part of its row's time."""
+        return any(_SUMMARY.match(parsed.cell(row, each)) for each in {column, *self.contents.times.parts.values()})
 
     def _time_error(self, parsed: Parsed, row: int, column: int, cell: str) -> InputError:
         table, line = self.contents.table, parsed.batch.lines[row]

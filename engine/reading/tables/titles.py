@@ -4,7 +4,6 @@ import dataclasses
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 from engine.reading.tables.cells import parse_number
 from engine.reading.tables.table import Hints
@@ -137,9 +136,11 @@ def _facts(titles: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
             yield from re.findall(rf"\b(latitude|longitude) +({_NUMBER}(?: ?°? ?[nsew]\b)?)", cell.lower())
             if following:
                 yield plain(cell), following
-    for labels, values in pairwise(titles):
-        if len(labels) > 2:
+    for number, labels in enumerate(titles):
+        for values in titles[number + 1 : number + 3] if len(labels) > 2 else ():
             yield from ((plain(label[:200]), value) for label, value in zip(labels, values, strict=False) if value)
+            if any(re.fullmatch(_NUMBER, cell) for cell in values):  # or else it may be a row of units
+                break
 
 
 def _site(facts: Sequence[tuple[str, str]]) -> Site | None:

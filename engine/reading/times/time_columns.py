@@ -141,12 +141,12 @@ def _may_be_time(column: int, names: list[str]) -> bool:
 
 
 def _best(columns: list[int], texts: dict[int, Stamps], names: list[str]) -> int:
-    """Return the column that serves best: one that advances, starts its interval and knows its offset from UTC."""
+    """Return the column that serves best: one that advances, knows its offset from UTC and starts its interval."""
 
     def merit(column: int) -> tuple[bool, ...]:
         stamps = texts[column]
         absolute = stamps.offset_s[0] != NO_OFFSET or re.search("utc|gmt", names[column])
-        return bool(np.ptp(stamps.wall_ns)), not _ends(names[column]), bool(absolute)
+        return bool(np.ptp(stamps.wall_ns)), bool(absolute), not _ends(names[column])
 
     return max(columns, key=merit)
 

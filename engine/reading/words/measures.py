@@ -41,7 +41,8 @@ SECOND_CHOICE = words(
 # What a plant is told to do, which is smooth whatever it does.
 COMMAND = words(
     "sp *spt stpt setp* set_point* *setpoint* psp pset *cmd command* ref reference pref soll* *sollwert* vorgabe* "
-    "consign* target* limit* lim cap dispatch* instruct* request* order schedul* base_point agc 指令 設定 设定"
+    "consign* target* limit* lim cap dispatch* instruct* request* order schedul* base_point agc desired demanded "
+    "allowed permitted nominated 指令 設定 设定"
 )
 BATTERY = words("batter* bateria batt bess ess akku* *speicher* storage powerwall *charg* 蓄電*")
 STATISTIC = words("min max minimum maximum lowest highest spread range variance sd")

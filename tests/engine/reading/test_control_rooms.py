@@ -102,6 +102,8 @@ def test_no_daytime_value_is_held_through_a_night(read, zone_h):
         ("Valid", "1", "0"),
         ("Questionable", "FALSE", "TRUE"),
         ("Qualität", "gut", "schlecht"),
+        ("Flag", "", "I/O Timeout"),
+        ("QC", "pass", "fail"),
     ],
 )
 def test_rows_that_are_marked_as_bad_are_gaps(read, name, good, bad):
@@ -138,7 +140,16 @@ def test_each_column_has_its_own_marks(read, header, row):
 
 @pytest.mark.parametrize(
     "command",
-    ["POI_P_SP", "POI.ActivePowerCmd", "Export set point", "PCC P ref", "NAP Sollwert", "POI dispatch", "Export limit"],
+    [
+        "POI_P_SP",
+        "POI.ActivePowerCmd",
+        "Export set point",
+        "PCC P ref",
+        "NAP Sollwert",
+        "POI dispatch",
+        "Export limit",
+        "POI desired power",
+    ],
 )
 @pytest.mark.parametrize("meter", ["MTR1.P", "Revenue meter", "Active power"])
 def test_a_set_point_is_not_checked_in_place_of_the_meter(sunramp, write, command, meter):

@@ -123,3 +123,27 @@ def test_the_ideal_battery_under_negative_prices_is_no_worse_than_a_feasible_sch
 def test_a_town_with_brackets_is_found_as_it_is_suggested():
     town = find_places("Frankfurt (Oder), Germany")[0]
     assert (town.site.latitude, town.site.longitude) == pytest.approx((52.35, 14.55), abs=0.01)
+
+
+@pytest.mark.parametrize("total", ["Total,300,240,,4800,", "Average,12.5,2.5,,50,", "Total,,,,4800,"])
+def test_a_total_under_a_date_with_numbered_hours_is_passed_over(read, total):
+    header = "DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointName,SettlementPointPrice,DSTFlag"
+    rows = [f"06/16/2025,{hour},{interval},HUB_B,50,N" for hour in range(1, 25) for interval in range(1, 5)]
+    dataset = read("\n".join([header, *rows, total]), quantity="price", unit="per MWh")
+    assert dataset.record().read() == pytest.approx([0.05] * 96)
+    assert "1 row without a time" in dataset.info.repairs[0]
+
+
+@pytest.mark.parametrize("units", [",,,,,deg,deg,h,m", ",,,,,,-,-,-"])
+def test_a_row_of_units_may_stand_between_a_sites_labels_and_its_values(read, units):
+    title = ["Source,Location ID,City,State,Country,Latitude,Longitude,Time Zone,Elevation", units]
+    title += ["Measured,1,Town,-,-,-31.9,115.9,8,20", "Year,Month,Day,Hour,GHI"]
+    rows = [f"2021,3,15,{hour},{max(0, 900 - 150 * abs(hour - 12))}" for hour in range(24)]
+    record = read("\n".join([*title, *rows])).record()
+    assert (record.site.longitude, record.time(0).isoformat()) == (115.9, "2021-03-15T00:00:00+08:00")
+
+
+def test_an_end_in_gmt_is_preferred_to_a_time_without_a_zone(read):
+    rows = [f"07/15/2024 {hour:02}:00:00,07/15/2024 {hour + 5:02}:00:00,{40 + hour}.5" for hour in range(1, 13)]
+    record = read("\n".join(["Interval,GMTIntervalEnd,LMP", *rows]), quantity="price", unit="per MWh").record()
+    assert (record.time(0).isoformat(), record.tz_assumed) == ("2024-07-15T05:00:00+00:00", False)

@@ -1,5 +1,6 @@
 import gzip
 import json
+import socket
 import ssl
 import subprocess
 import threading
@@ -148,6 +149,17 @@ def test_a_certificate_that_is_not_trusted_is_named_with_its_remedy(empty_home, 
         assert "REQUESTS_CA_BUNDLE names a file" in refused("weather", "--lat", 45, "--lon", 8)
         monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
         assert weather.weather_year(library.Site(45, 8)).typical
+
+
+def test_a_proxy_that_is_down_is_named_with_its_setting(services, refused, monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        message = refused("weather", "--lat", 45, "--lon", 8)
+    assert message.count("cannot be reached through the proxy. Check HTTPS_PROXY.") == 2
+    assert not services.calls
 
 
 def test_requests_for_one_place_share_one_call_and_hold_up_no_other(services, monkeypatch):
