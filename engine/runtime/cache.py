@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 from weakref import WeakValueDictionary
 
+import numpy as np
+
 from engine.runtime import codec, progress, shared_results, shelves
 
 Arguments = ParamSpec("Arguments")
@@ -54,6 +56,10 @@ def key_of(*parts: Any) -> str:
 def _identity(value: Any) -> Any:
     if hasattr(value, "cache_key"):
         return value.cache_key
+    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        # Encoding it would take two copies.
+        content = np.ascontiguousarray(value).reshape(-1).view(np.uint8)
+        return ["array", value.dtype.str, value.shape, hashlib.sha256(content).hexdigest()]
     if isinstance(value, list | tuple):
         return [_identity(item) for item in value]
     if isinstance(value, dict):

@@ -20,8 +20,8 @@ from engine.errors import InputError, Remedy
 from engine.runtime import progress, settings
 from engine.runtime.settings import MB
 
-# The libraries take about 300 MB of a small host's 512.
-_VISITOR_MB = 200
+# A server at work takes up to 350 MB of a small host's 512 before any large study.
+_VISITOR_MB = 150
 _VISITOR_SECONDS = 300
 # Where the system does not tell how much memory it has.
 _ASSUMED_MACHINE_MB = 8192
@@ -62,6 +62,11 @@ def most_seconds() -> float:
     return settings.whole_number("SUNRAMP_MAX_STUDY_SECONDS", _VISITOR_SECONDS)
 
 
+def fits(memory_bytes: float, seconds: float) -> bool:
+    """Return whether some work is within the limits."""
+    return memory_bytes <= most_memory_bytes() and seconds <= most_seconds()
+
+
 def require(
     what: str,
     *,
@@ -98,7 +103,8 @@ def bounded(
 ) -> Iterator[None]:
     """`require` the work, then run the block once it fits in the memory limit beside other visitors' work."""
     require(what, memory_bytes=memory_bytes, seconds=seconds, advice=advice, field=field, remedy=remedy)
-    # A block inside another does not wait, or two visitors could each wait for what the other holds.
+    # A block inside another does not wait, or two visitors could each wait for what the other holds. So the outer
+    # block states the memory of all that runs in it.
     if not is_for_visitor() or memory_bytes <= _SMALL_BYTES or _has_room.get():
         yield
         return

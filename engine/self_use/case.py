@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from engine.money.clock import LocalClock
 from engine.money.tariff import SIDES, Placed
-from engine.money.tariff_options import Side
+from engine.money.tariff_options import DISPATCHES, Side
 from engine.ramps.rule import RampRule
 from engine.runtime import work
 from engine.runtime.lazy import cached_property
@@ -82,9 +82,22 @@ class SelfUseCase:
     def _following_prices(self) -> "SelfUseCase":
         return self.changed(dispatch="prices")
 
-    def bounded(self) -> AbstractContextManager[None]:
-        """Return a block in which to work on the case. Entering it refuses a case that is too large."""
-        return work.bounded(**needs(self.premises, self.options, not is_plain(self.options, self.price_series)))
+    def bounded(self, every_dispatch: bool = False) -> AbstractContextManager[None]:
+        """Return a block for work on the case, or on all its `dispatches`. It refuses a case that is too large."""
+        own = self._needs(self.options.dispatch)
+        if every_dispatch and self.options.battery_kwh:
+            for name in self.dispatches():
+                own["memory_bytes"] = max(own["memory_bytes"], self._needs(name)["memory_bytes"])
+        return work.bounded(**own)
+
+    def dispatches(self) -> list[str]:
+        """Return the ways to run the battery that the record is not too long for."""
+        each = {name: self._needs(name) for name in DISPATCHES}
+        return [name for name, need in each.items() if work.fits(need["memory_bytes"], need["seconds"])]
+
+    def _needs(self, dispatch: str) -> dict[str, Any]:
+        options = self.options.replace(dispatch=dispatch)
+        return needs(self.premises, options, not is_plain(options, self.price_series))
 
     def changed(self, **options: Any) -> "SelfUseCase":
         """Return the case with another battery, dispatch or tariff."""

@@ -1,11 +1,8 @@
 """The chosen system beside itself with one thing changed: what each limit costs, and what each dispatch gains."""
 
 import math
-from contextlib import ExitStack
 from dataclasses import dataclass
 
-from engine.errors import InputError
-from engine.money.tariff_options import DISPATCHES
 from engine.self_use.case import SelfUseCase
 from engine.self_use.flows import Flows
 from engine.self_use.premises import NO_LIMIT
@@ -34,12 +31,7 @@ def limit_costs(case: SelfUseCase) -> LimitCosts:
 def by_dispatch(case: SelfUseCase) -> dict[str, Flows]:
     """Return the chosen system's yearly books under each dispatch that the record is not too long for."""
     books = {}
-    for name in DISPATCHES:
+    for name in case.dispatches():
         other = case.changed(dispatch=name)
-        with ExitStack() as stack:
-            try:
-                stack.enter_context(other.bounded())
-            except InputError:
-                continue
-            books[name] = other.yearly(other.systems(), (case.limit,))[0].at(0)
+        books[name] = other.yearly(other.systems(), (case.limit,))[0].at(0)
     return books

@@ -14,8 +14,8 @@ from engine.units import DAYS_PER_YEAR, NS_PER_DAY
 
 # Measured on a page's answer, which runs some ten sweeps. A row is a step that batteries are run on.
 _SWEEP_BYTES = 30 * MB
-_TARIFF_SLOT_BYTES = 100
-_PLAN_SLOT_BYTES = 30
+_TARIFF_SLOT_BYTES = 70
+_PLAN_SLOT_BYTES = 25
 _PEAK_PLAN_SLOT_BYTES = 110
 _SOLVER_BYTES = 40 * MB
 _IDEAL_SLOT_BYTES = 300

@@ -65,7 +65,7 @@ PAGE = Page(
     tabs=[
         Tab("flows", "Energy flows", builder(flows.build)),
         Tab("day", "One day", builder(day.build), controls=["use.day"], picked_by="use.day"),
-        Tab("tariff", "Tariff", builder(tariff.build)),
+        Tab("tariff", "Tariff", builder(tariff.build, every_dispatch=True)),
         Tab("money", "Money", builder(money.build)),
         Tab("battery", "Home battery", builder(battery.build)),
         Tab("limits", "Ramp limits", builder(limits.whole_record)),

@@ -15,7 +15,7 @@ def needing(mb=0, seconds=0):
 
 @pytest.mark.parametrize(
     ("size", "words"),
-    [({"mb": 201}, "201 MB of memory, and the limit is 200 MB"), ({"seconds": 301}, "301 s .* the limit is 300 s")],
+    [({"mb": 151}, "151 MB of memory, and the limit is 150 MB"), ({"seconds": 301}, "301 s .* the limit is 300 s")],
 )
 def test_a_visitor_is_refused_what_a_script_may_do(size, words):
     with needing(**size):
@@ -44,10 +44,10 @@ def test_large_studies_take_turns_and_can_be_cancelled_while_they_wait():
         raise progress.Cancelled
 
     with ThreadPoolExecutor(2) as pool:
-        with work.for_visitor(), needing(150), needing(150):
+        with work.for_visitor(), needing(100), needing(100):
             assert pool.submit(visit, 50, cancel).result() == "done"
             assert isinstance(pool.submit(visit, 51, cancel).exception(), progress.Cancelled)
-            patient = pool.submit(visit, 150, lambda *_: waiting.set())
+            patient = pool.submit(visit, 100, lambda *_: waiting.set())
             assert waiting.wait(30)
             assert not patient.done()
         assert patient.result() == "done"

@@ -2,19 +2,23 @@ import numba
 import numpy as np
 import pytest
 
+from dashboard.studies.results import build_view
 from engine.battery import control
 from engine.errors import InputError
 from engine.money.periods import parse_periods
 from engine.ramps.rule import RampRule
 from engine.runtime import progress, work
+from engine.runtime.settings import MB
 from engine.self_use import summaries
 from engine.self_use.case import case_for
 from engine.self_use.comparisons import by_dispatch
 from engine.self_use.days import day_trace
+from engine.self_use.ideal import ideal_books
 from engine.self_use.kernels import run_batteries
 from engine.self_use.parameters import SelfUseOptions
 from engine.self_use.sweep import by_day, sweep
 from engine.series.record import Record
+from engine.study.model import Study
 
 
 def case_over(days, **options):
@@ -41,6 +45,21 @@ def test_thirty_years_are_refused_to_a_visitor_where_they_do_not_fit_and_one_is_
 def test_a_dispatch_that_does_not_fit_is_left_out_of_the_comparison(monkeypatch):
     monkeypatch.setenv("SUNRAMP_MAX_STUDY_MB", "20")
     assert list(by_dispatch(case_over(3))) == ["surplus", "prices"]
+
+
+def test_the_tariff_tab_holds_the_memory_of_the_ideal_dispatch_that_it_compares(empty_home, monkeypatch):
+    study = Study.from_values({"data.start": "2021-06-01", "data.end": "2021-06-03", "use.battery_kwh": "10"})
+    solved_with = []
+
+    def solve(*arguments):
+        solved_with.append(work._room._held_bytes)
+        return ideal_books(*arguments)
+
+    monkeypatch.setattr("engine.self_use.sweep.ideal_books", solve)
+    monkeypatch.setattr("engine.self_use.effort._SWEEP_BYTES", 60 * MB)
+    with work.for_visitor():
+        build_view("/self-consumption", "tariff", study)
+    assert len(solved_with) == 1 and solved_with[0] > 60 * MB
 
 
 def test_spans_give_the_books_of_one_run(empty_home, monkeypatch):

@@ -13,11 +13,11 @@ Builder = Callable[[Study], View]
 
 
 @contextmanager
-def working_on(study: Study) -> Iterator[tuple[Study, SelfUseCase]]:
+def working_on(study: Study, every_dispatch: bool = False) -> Iterator[tuple[Study, SelfUseCase]]:
     """Yield the study as this page takes it, and its case. A case that is too large is refused."""
     study = in_currency(as_measured(study), price_currencies(study))
     case = self_use_case(study)
-    with case.bounded():
+    with case.bounded(every_dispatch):
         yield study, case
 
 
@@ -25,13 +25,15 @@ def _hint(_study: Study) -> View:
     return View(blocks=[Text(text="This needs the site's own consumption.")], origin=None)
 
 
-def builder(build: Callable[[Study, SelfUseCase], View], without_load: Builder = _hint) -> Builder:
+def builder(
+    build: Callable[[Study, SelfUseCase], View], without_load: Builder = _hint, every_dispatch: bool = False
+) -> Builder:
     """Return the builder of a view, which shows `without_load` where a load is lacking."""
 
     def built(study: Study) -> View:
         if lacks_load(study):
             return without_load(study)
-        with working_on(study) as taken:
+        with working_on(study, every_dispatch) as taken:
             return build(*taken)
 
     return built
