@@ -126,7 +126,7 @@ def _on_panels(record: Record, plant: Plant) -> Record:
     if sun.WRONG_SITE not in record.notes and sun.shines_at_night(record):
         light = _noted(light, sun.WRONG_SITE)
     if has_parts(record):
-        light = _noted(light, "Direct and diffuse light are the data's own, on the days when they add up.")
+        light = _noted(light, "Direct and diffuse irradiance are the data's own, on the days when they add up.")
     if plant.mounting == "tracker":
         return _noted(light, "Panels on single-axis trackers.")
     return _noted(light, f"Panels tilted {plant.tilt_deg:g}°, facing {facing_deg(plant, sun.site_of(record)):g}°.")

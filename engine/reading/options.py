@@ -32,12 +32,12 @@ class ReadOptions(Section):
     )
     unit: str | None = param(None, "Unit", "The main column's unit, such as W/m2, W, kW or kWh.", blank=_FROM_FILE)
     tz: str | None = param(
-        None, "Time zone", "The zone of the stamps: a name such as Europe/Berlin, or UTC-10.", blank=_FROM_FILE
+        None, "Time zone", "The zone of the timestamps: a name such as Europe/Berlin, or UTC-10.", blank=_FROM_FILE
     )
     stamps: Literal["start", "end", "middle"] | None = param(
         None,
-        "Stamps mark",
-        "Whether a stamp starts or ends the interval that its value covers.",
+        "Timestamps mark",
+        "Whether a timestamp starts or ends the interval that its value covers.",
         choices={"start": "The start of each interval", "end": "The end of each interval", "middle": "Its middle"},
         blank=_FROM_FILE,
     )
@@ -65,7 +65,10 @@ class ReadOptions(Section):
         blank=_FROM_FILE,
     )
     first_time: str | None = param(
-        None, "First time", "For a file without stamps: when its first value starts, as 2024-06-21T06:00.", blank="none"
+        None,
+        "First time",
+        "For a file without timestamps: when its first value starts, as 2024-06-21T06:00.",
+        blank="none",
     )
     step_s: float | None = param(
         None,
@@ -79,7 +82,7 @@ class ReadOptions(Section):
     duplicates: Literal["first", "last", "mean", "sum"] | None = param(
         None,
         "Rows that disagree",
-        "What to do when one stamp has different values.",
+        "What to do when one timestamp has different values.",
         choices={"first": "Keep the first", "last": "Keep the last", "mean": "Average them", "sum": "Add them up"},
         blank="keep the first and report it",
     )

@@ -36,7 +36,7 @@ from engine.sky.timing import clock_warning
 File = Source | Path | str
 Chooser = Callable[[Sequence[str]], Sequence[str]]
 _SITE_ZONE = (
-    "The stamps name no time zone. They are read as {}, which suits the site and the daylight in the data best. "
+    "The timestamps name no time zone. They are read as {}, which suits the site and the daylight in the data best. "
     "Set the time zone if that is wrong."
 )
 
@@ -186,7 +186,7 @@ def _zone_with_summer_time(dataset: Dataset) -> str | None:
     clock = dataset.clock_at(site)
     if not clock.fits:
         raise Question(
-            f"The stamps name no time zone, and neither the site's clock nor UTC suits them: in {clock.tz} the "
+            f"The timestamps name no time zone, and neither the site's clock nor UTC suits them: in {clock.tz} the "
             f"daylight is centred {abs(clock.late_h):.1f} hours {'after' if clock.late_h > 0 else 'before'} solar noon "
             f"at longitude {site.longitude:g}°. The time zone or the longitude looks wrong. Which zone are they in?",
             "tz",
@@ -199,11 +199,11 @@ def _with_notes(dataset: Dataset, quality: Quality, notes: Notes) -> Dataset:
     info = dataset.info
     record = dataset.record(site=info.site)
     if record.tz_assumed:
-        text = "The stamps name no time zone, so they are kept as written. Set it to place them exactly."
+        text = "The timestamps name no time zone, so they are kept as written. Set it to place them exactly."
         notes.remarks.append(notes.marked(Finding.ZONE, text))
     elif record.tz_guessed:
         text = (
-            f"The stamps change with daylight saving, and are read in {record.tz}. Other zones change on the same "
+            f"The timestamps change with daylight saving, and are read in {record.tz}. Other zones change on the same "
             "days: the site or the study's other files choose among them. Without those, set the time zone."
         )
         notes.warnings.append(notes.marked(Finding.ZONE, text))

@@ -29,7 +29,7 @@ def with_local_days(record: Record) -> Record:
     own_h = record.time(0).utcoffset().total_seconds() / SECONDS_PER_HOUR
     tz = offset_name(round((own_h - noon_h) % 24 - 12) * SECONDS_PER_HOUR)
     note = (
-        f"The sunshine peaks near {round(noon_h) % 24:02}:00 by the data's clock, so days are cut at midnight {tz}. "
+        f"The daylight peaks near {round(noon_h) % 24:02}:00 by the data's clock, so days are cut at midnight {tz}. "
         "Give the site's latitude and longitude to be sure of that."
     )
     return dataclasses.replace(record, tz=tz, tz_assumed=False, notes=(*record.notes, note))

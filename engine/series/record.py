@@ -25,8 +25,8 @@ UNITS: dict[Quantity, str] = {**dict.fromkeys(_LIGHT, "W/m²"), "power": "kW", "
 COMPANIONS: dict[Quantity, str] = {
     "temp_air": "an air temperature",
     "price": "a price",
-    "dhi": "only the diffuse light",
-    "dni": "only the direct light",
+    "dhi": "only the diffuse irradiance",
+    "dni": "only the direct irradiance",
 }
 _FACTORS: dict[Quantity, dict[str, float]] = {
     **{quantity: {"W/m²": 1.0, "W/m2": 1.0} for quantity in _LIGHT},
@@ -138,7 +138,7 @@ class Record:
         if (unit := unit or UNITS[quantity]) not in factors:
             raise InputError(f"The unit of {quantity} must be one of {', '.join(factors)}, not {unit!r}.")
         if stamps not in ("start", "end"):
-            raise InputError(f"Stamps mark the 'start' or the 'end' of their interval, not {stamps!r}.")
+            raise InputError(f"Timestamps mark the 'start' or the 'end' of their interval, not {stamps!r}.")
         values, first, step, tz = on_grid(series, details.get("tz"))
         details = {"name": str(series.name or ""), "tz": tz or "UTC", "tz_assumed": tz is None} | details
         values = values * factors[unit] if quantity not in _LIGHT else np.maximum(values * factors[unit], 0)
@@ -161,7 +161,7 @@ class Record:
         """Return this horizontal irradiance with its diffuse or direct normal light, for tilted panels to use."""
         grids = {(each.start_ns, each.step_ns) for each in (self, dhi, dni) if each}
         if self.quantity != "ghi" or len(grids) > 1:
-            raise InputError("Direct and diffuse light go with horizontal irradiance of the same start and step.")
+            raise InputError("Direct and diffuse irradiance go with horizontal irradiance of the same start and step.")
         alone = dataclasses.replace(self, parts=None)
         return dataclasses.replace(self, parts=LightParts(alone, dhi, dni)) if dhi or dni else alone
 

@@ -29,7 +29,7 @@ def clock_warning(record: Record, quality: Quality, moved_h: float = 0.0) -> str
         return None
     minutes = abs(late_s) / SECONDS_PER_MINUTE
     within_step = abs(late_s) < record.step_s + noticed_s
-    first = "what the stamps mark (start, middle or end), " * within_step
+    first = "what the timestamps mark (start, middle or end), " * within_step
     return (
         f"{SUN_WARNING} {minutes:.0f} minutes {'after' if late_s > 0 else 'before'} solar noon at longitude "
         f"{record.site.longitude:g}°, which misjudges tilted panels. Check {first}the time zone and the longitude."

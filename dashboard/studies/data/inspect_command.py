@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     parser.add_argument("files", nargs="+", metavar="FILE", help="data files, read as one record")
     parser.add_argument("--positions", metavar="FILE", help="the positions of the sensors, if there are several")
-    parser.add_argument("--role", choices=["pv", "load"], help="look for sunshine or PV output, or for a load")
+    parser.add_argument("--role", choices=["pv", "load"], help="look for irradiance or PV output, or for a load")
     parser.add_argument("--all-columns", action="store_true", help="also read and list the other usable columns")
     add_file_options(parser)
     add_json_option(parser)
@@ -70,7 +70,7 @@ def print_report(report: dict[str, Any], info: DatasetInfo, record: Record) -> N
         "Column": f"{report['column']} ({report['quantity']}, in {report['unit']})",
         "Other columns": listed(report["columns"][1:], 20),
         "Period": f"{report['start']} to {report['end']}",
-        "Step": f"{duration_text(record.step_s)}; stamps mark the {report['stamps']} of each interval",
+        "Step": f"{duration_text(record.step_s)}; timestamps mark the {report['stamps']} of each interval",
         "Time zone": report["tz"] or "not given",
         "Site": site and f"latitude {site.latitude:g}, longitude {site.longitude:g}",
         "Samples": f"{report['samples']:,} ({report['coverage_pct']:.1f} % of the period)",

@@ -8,8 +8,8 @@ _KINDS = {
     "ghi": "Horizontal irradiance",
     "poa": "Irradiance on the panels",
     "temp_air": "Air temperature",
-    "dhi": "Diffuse light",
-    "dni": "Direct light",
+    "dhi": "Diffuse irradiance",
+    "dni": "Direct irradiance",
     "price": "Energy price",
 }
 _POWERS = {"pv": "Solar power", "load": "Load", "import": "Power from the grid", "export": "Power to the grid"}

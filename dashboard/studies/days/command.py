@@ -10,7 +10,7 @@ from dashboard.shared import formats
 from dashboard.shared.command.files import add_file_options, given_data, read_dataset
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
-from dashboard.shared.command.plant import add_plant_options, warn_of_rating
+from dashboard.shared.command.plant import add_plant_options, warn_of_inputs
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.rule import method, rule_sentence, source_text
 from dashboard.studies.days import words
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> None:
     if peak_kw is not None and getattr(args, "plant.rated_kw") is None:
         study = study.replace({"plant.rated_kw": max(peak_kw, 0.1)})
         notes.append("The data's peak stands in for the rated power. Give the true one with --rated-kw.")
-    elif (warnings := warn_of_rating(args, study, given)) and args.json:
+    elif (warnings := warn_of_inputs(args, study, given)) and args.json:
         notes = [*warnings, *notes]
     record, classes = classified(study, given)
     notes += record.notes

@@ -37,7 +37,7 @@ def ask_if_only_prices(offered: Sequence[Channel], options: ReadOptions, file_na
     asked = offered if options.column is None else named_channels(offered, options.column)
     if any(_rank(each) >= 2 for each in asked) and not any(each.meaning.quantity for each in asked):
         raise Question(
-            f"{file_name} holds prices, and no column that is named like sunshine, power or energy. What is it?",
+            f"{file_name} holds prices, and no column that is named like irradiance, power or energy. What is it?",
             "quantity",
             {name: label for name, label in reversed(QUANTITY_LABELS.items()) if name != "temp_air"},
         )

@@ -130,17 +130,17 @@ class Builder:
             return said or "start"
         if (first - first.normalize()).value == step >= 60 * NS_PER_SECOND and last == last.normalize():
             self.notes.remarks.append(
-                "Stamps are taken to end their intervals, since they run from one step after midnight to midnight."
+                "Timestamps are taken to end their intervals, since they run from one step after midnight to midnight."
             )
             return "end"
         if 2 * (first - first.normalize()).value == step == 2 * (last.ceil("D") - last).value >= NS_PER_HOUR // 6:
             self.notes.remarks.append(
-                "Stamps are taken to mark the middle of their intervals, since they begin half a step after midnight "
+                "Timestamps are taken to mark the middle of their intervals: they begin half a step after midnight "
                 "and stop half a step before it."
             )
             return "middle"
         if step >= NS_PER_HOUR // 12:
-            self.notes.remarks.append("Stamps are taken to start their intervals; the file does not say.")
+            self.notes.remarks.append("Timestamps are taken to start their intervals; the file does not say.")
         return "start"
 
     def _own_stamps(self, channel: Channel, contents: Contents) -> str | None:

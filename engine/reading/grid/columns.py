@@ -209,7 +209,7 @@ def describe_column(series: Series, written: Written, options: ReadOptions, note
             + (" For the check of a plant it is the right meter." if meaning.role == "export" else "")
         )
     elif meaning.role in ("pv", "load") and options.role not in (None, meaning.role):
-        kinds = {"pv": "PV output or sunshine", "load": "a load"}
+        kinds = {"pv": "PV output or irradiance", "load": "a load"}
         notes.warnings.append(
             f"{name} is named like {kinds[meaning.role]}, but is used as {kinds[options.role or 'pv']}."
         )

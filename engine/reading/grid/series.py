@@ -163,7 +163,7 @@ def widest_gap(series: Series, tz: dt.tzinfo) -> str:
     if series.gaps is None:
         return ""
     size, start = int(series.gaps.sizes[-1]), series.gaps.widest_at
-    return f"No row follows {time_text(start, tz)} for {duration_text(size)}: is a stamp wrong there?"
+    return f"No row follows {time_text(start, tz)} for {duration_text(size)}: is a timestamp wrong there?"
 
 
 def _report_disorder(
@@ -173,18 +173,18 @@ def _report_disorder(
         notes.repairs.append("The rows were not in the order of time, and have been sorted.")
     if disorder.duplicates and (disorder.duplicates > disorder.conflicts or not disorder.first_conflict):
         notes.repairs.append(
-            f"Duplicates: {counted(disorder.duplicates, 'row')} repeat a stamp. Each time is counted once."
+            f"Duplicates: {counted(disorder.duplicates, 'row')} repeat a timestamp. Each time is counted once."
         )
     if disorder.first_conflict is None:
         return
     time, low, high = disorder.first_conflict
     found = (
-        f"{channel.name} has different values in duplicate rows for {counted(disorder.conflicts, 'stamp')}, "
+        f"{channel.name} has different values in duplicate rows for {counted(disorder.conflicts, 'timestamp')}, "
         f"first {low:.6g} and {high:.6g} at {time_text(time, tz)}"
     )
     if options.duplicates is None and disorder.conflicts >= max(10, rows.count / 5):
         raise Question(
-            f"{found}. They may be several sensors or files for one period, or stamps that have lost their seconds. "
+            f"{found}. They may be several sensors or files for one period, or timestamps that lost their seconds. "
             "Which value should count?",
             "duplicates",
         )
@@ -252,7 +252,7 @@ def describe_cadence(series: Series, step_ns: int, notes: Notes) -> None:
         notes.repairs.append(notes.marked(Finding.STEP_CHANGES, text))
     elif cadence.jitters:
         notes.repairs.append(
-            f"The stamps jitter. They are moved to a regular step of {duration_text(cadence.step_ns)}."
+            f"The timestamps jitter. They are moved to a regular step of {duration_text(cadence.step_ns)}."
         )
     gaps = series.gaps
     is_fine = cadence.hold_ns is None and cadence.step_ns <= _FINE_STEP_NS and series.form == "mean"

@@ -51,7 +51,7 @@ def set_clock(runs: Sequence[Run], told: str | None, site: Site | None, spool: S
         notes.remarks.append("Where the clocks went back, both passes of the repeated hour are kept.")
     if skipped:
         text = (
-            f"{counted(skipped, 'stamp')} fall in the hour that clocks skip in {common}. If the logger ignores "
+            f"{counted(skipped, 'timestamp')} fall in the hour that clocks skip in {common}. If the logger ignores "
             "daylight saving, give its time zone as a fixed offset, such as UTC+1."
         )
         notes.warnings.append(notes.marked(Finding.SKIPPED_HOUR, text))
@@ -85,6 +85,6 @@ def _zone_of_changes(
             return None
     notes.zone_guessed = len(shown) > 1 and near is None
     if not notes.zone_guessed:
-        text = f"The stamps change with daylight saving as clocks do in {name}, so they are read in that time zone."
+        text = f"The timestamps change with daylight saving as clocks do in {name}, so they are read in that time zone."
         notes.remarks.append(notes.marked(Finding.ZONE, text))
     return name

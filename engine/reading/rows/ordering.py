@@ -64,7 +64,7 @@ def _stretches(rows: Rows) -> Iterator[tuple[Ints, Floats]]:
             if cut[index] < cut[index + 1]
         ]
         if sum(hi - lo for _, lo, hi in spans) > 2_000_000:
-            raise InputError("Millions of rows have the same stamp. Check the column of times.")
+            raise InputError("Millions of rows have the same timestamp. Check the column of times.")
         if spans:
             times = np.concatenate([piece.times.read(spool, lo, hi) for piece, lo, hi in spans])
             yield times, np.concatenate([piece.values(spool, lo, hi) for piece, lo, hi in spans])

@@ -97,7 +97,7 @@ class Staging:
         absolute = bool(run.offsets) if run.times else offsets[0] != NO_OFFSET
         if (strays := (offsets != NO_OFFSET) != absolute).any():
             place = run.contents.table.place(parsed.batch.lines[rows][strays.argmax()])
-            raise InputError(f"{place}: some stamps have an offset from UTC and some have none. Write them alike.")
+            raise InputError(f"{place}: some timestamps have an offset from UTC and some have none. Write them alike.")
         if absolute:
             wall = wall - offsets * NS_PER_SECOND
             _note_offsets(run, wall, offsets)
@@ -124,7 +124,7 @@ def _note_offsets(run: Run, utc_ns: Ints, offsets: Ints) -> None:
             run.offsets.append((int(utc_ns[row]), int(offsets[row])))
     if len({offset for _, offset in run.offsets}) > _MOST_OFFSETS:
         raise InputError(
-            f"The stamps of {run.contents.table.name} end in many different offsets from UTC. "
+            f"The timestamps of {run.contents.table.name} end in many different offsets from UTC. "
             "If each is a span, such as 10:00-10:15, keep only its start."
         )
 

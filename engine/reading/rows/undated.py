@@ -29,7 +29,7 @@ def ask_for_dates(name: str, times: TimeColumns, options: ReadOptions) -> None:
         raise Question(f"{name} has times but no date. When does it start?", "first_time")
     if not times.parts and (options.first_time is None or options.step_s is None):
         raise Question(
-            f"No time stamps were found in {name}. When does it start, and what is its step in seconds?",
+            f"No timestamps were found in {name}. When does it start, and what is its step in seconds?",
             "first_time" if options.first_time is None else "step_s",
         )
 

@@ -106,5 +106,5 @@ def test_parts_must_share_the_grid_and_cannot_stand_alone():
     parts = records(ghi=[1, 2], dhi=[1, 1])
     with pytest.raises(InputError, match="same start and step"):
         parts["ghi"].with_parts(**records(step_s=60, dhi=[1, 1]))
-    with pytest.raises(InputError, match="only the diffuse light"):
+    with pytest.raises(InputError, match="only the diffuse irradiance"):
         plant_power(parts["dhi"], Plant())

@@ -91,7 +91,7 @@ def _interval_blocks(ramps: KindRamps, base: str) -> list[Block]:
     table = Table(
         id=f"ramps-{name}",
         title=f"{title} by category",
-        note=f"Daytime steps only, in % of {base}.",
+        note=f"Changes from one {interval} mean to the next, by day, in % of {base}.",
         columns=[
             TableColumn(label="Days"),
             TableColumn(label="Ramps"),
@@ -169,7 +169,7 @@ def _duty_table(study: Study, duties: KindDuties, shares: dict[str, Floats]) -> 
             row += [values[kind].item(), shares[name][kind] if name in shares else None]
     note = (
         f"Violations are those with no control ({method(study.rule, 'step')}). Curtailment is "
-        "what the inverter throws away to limit rises without a battery."
+        "what the inverter holds back to limit rises without a battery."
     )
     if np.isinf(study.rule.up_kw_s(study.plant.rated_kw)):
         note += " This rule leaves rises free, so there is none."
