@@ -5,7 +5,7 @@ from importlib.resources import files
 
 import pytest
 
-from dashboard.studies import study_pages
+from dashboard.studies import page_at, study_pages
 
 pytestmark = pytest.mark.exhaustive
 
@@ -46,6 +46,6 @@ def test_nothing_serious(planner, path, screen):
     planner.page.evaluate(f"{AXE};{LESSER_RULES_OFF}")
     planner.page.evaluate("document.querySelectorAll('.inputs details').forEach(group => { group.open = true })")
     found = {"page": faults(planner, "html")}
-    for tab in study_pages()[path].tabs[1:] if path in study_pages() else []:
+    for tab in [] if path in ("/", "/methods") else page_at(path).tabs[1:]:
         found[tab.id] = faults(planner.tab(tab.label), ".tabs, .slot[data-part=tab]")
     assert not {place: listed for place, listed in found.items() if listed}

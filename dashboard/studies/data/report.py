@@ -37,6 +37,7 @@ from engine.study.model import Study
 from engine.units import SECONDS_PER_MINUTE
 
 _SHOWN_WARNINGS = 4
+_NEARLY_WHOLE = 0.9
 
 
 def answer(study: Study) -> View:
@@ -55,8 +56,9 @@ def _site_notice(study: Study, shown: list[Subject]) -> Notice | None:
 
 
 def _view(shown: list[Subject], blocks: list[Block]) -> View:
-    origin = origin_of(*(subject.record for subject in shown))
-    return View(blocks=blocks, origin=origin if origin.synthetic else None)
+    records = [subject.record for subject in shown]
+    is_synthetic = any(record.synthetic for record in records)
+    return View(blocks=blocks, origin=origin_of(*records) if is_synthetic else None)
 
 
 def _summary(subject: Subject, study: Study) -> list[Block]:
@@ -142,13 +144,12 @@ def _numbers(subject: Subject) -> KeyNumbers:
         else ""
     )
     repairs = len(info.repairs) if info else 0
+    span = formats.plural(len(record.dates), "day")
+    if quality.coverage < _NEARLY_WHOLE and not quality.daylight_covered:
+        span = f"in the {formats.duration(quality.samples * record.step_s)} with data"
     return KeyNumbers(
         items=[
-            KeyNumber(
-                label="Total",
-                value=total_words(record, quality.total_kwh) or "None",
-                note=formats.plural(len(record.dates), "day"),
-            ),
+            KeyNumber(label="Total", value=total_words(record, quality.total_kwh) or "None", note=span),
             KeyNumber(
                 label="Peak", value=_level(record, quality.peak), note=f"{formats.count(quality.samples)} samples"
             ),
@@ -190,7 +191,7 @@ def _quality_blocks(subject: Subject) -> list[Block]:
     if subject.is_main:
         rows += [
             ["Duplicate rows", quality.duplicates, "Counted once"],
-            ["Stamps with different values", quality.conflicts, "One value kept"],
+            ["Conflicting rows", quality.conflicts, "One value kept"],
             ["Missing-value codes", quality.missing_codes, "Left as gaps"],
             ["Impossible values", quality.impossible, "Left as gaps"],
         ]
@@ -266,16 +267,19 @@ def plant_output(study: Study) -> View:
     power = plant_power(study_source(study), plant, study_air_temperature(study) if plant.modelled else None)
     found = assess(power)
     energy = found.total_kwh or 0.0
+    specific = KeyNumber(label="Specific yield", value=formats.amount(energy / plant.rated_kw, "kWh/kW"), note="of AC")
+    if plant.dc_kw:
+        note = f"{specific.value} of AC"
+        specific = KeyNumber(label="Specific yield", value=formats.amount(energy / plant.dc_kw, "kWh/kWp"), note=note)
+    step = f"at the data's step of {formats.duration(power.step_s)}"
     items = [
         KeyNumber(label="AC energy", value=formats.energy(energy), note=formats.plural(len(power.dates), "day")),
-        KeyNumber(
-            label="Specific yield", value=f"{formats.number(energy / plant.rated_kw)} kWh/kW", note="of rated power"
-        ),
+        specific,
         KeyNumber(label="Peak power", value=formats.power(found.peak), note=f"rated {formats.power(plant.rated_kw)}"),
     ]
     chart = Chart(
         id="plant-map", title="AC power by day and time of day", method="checking-a-record", height=300,
-        reading="What battery sizing works with. It follows the inputs under Site and plant.",
+        reading=f"The plant's output {step}. It follows the inputs under Site and plant.",
         figure=day_heat_map(day_map(power), "power"),
     )  # fmt: skip
     return View(blocks=[KeyNumbers(items=items), chart], origin=origin_of(power))

@@ -44,6 +44,16 @@ def test_the_headline_follows_the_period_and_a_meter_read_as_load_offers_its_exp
     assert PAGE.answer(study.replace({"data.start": "2030-01-01"})).blocks[1].level == "warning"
 
 
+@pytest.mark.parametrize("tab", PAGE.tabs, ids=lambda tab: tab.id)
+def test_every_tab_opens_on_the_example(tab):
+    assert build_view("/data", tab.id, Study()).blocks
+
+
+def test_the_specific_yield_is_by_the_panels_rating():
+    energy, specific, _ = PAGE.tabs[-1].build(Study.from_values({"plant.dc_kw": 13})).blocks[0].items
+    assert specific.exact == (pytest.approx(energy.exact[0] / 13), "kWh/kWp")
+
+
 def test_a_long_gap_is_named_in_the_sites_time(tmp_path):
     values = brisbane(tmp_path, lost=slice(144, 144 * 12)) | BRISBANE
     numbers = next(block for block in PAGE.answer(Study.from_values(values)).blocks if block.kind == "numbers").items
