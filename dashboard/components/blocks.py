@@ -8,7 +8,20 @@ from dash import dcc, html, remount
 
 from dashboard.shared import formats
 from dashboard.shared.remedies import remedy_links
-from dashboard.shared.view import Block, Chart, KeyNumbers, Link, Notice, Origin, Row, Sentence, Table, Text, View
+from dashboard.shared.view import (
+    Block,
+    Chart,
+    KeyNumber,
+    KeyNumbers,
+    Link,
+    Notice,
+    Origin,
+    Row,
+    Sentence,
+    Table,
+    Text,
+    View,
+)
 from engine.errors import InputError
 from engine.series.store import DataDamaged, DataGone
 from engine.study.model import Study
@@ -47,8 +60,7 @@ def draw_block(block: Block, origin: Origin | None = None, path: str = "") -> An
                 [*([html.H2(block.title)] if block.title else []), html.P(_with_hint(block))], className="prose"
             )
         case KeyNumbers():
-            tiles = [[html.Dt(n.label), html.Dd(n.value), html.Dd(n.note, className="note")] for n in block.items]
-            return html.Dl([html.Div(tile) for tile in tiles], className="numbers")
+            return html.Dl([_key_number(each) for each in block.items], className="numbers")
         case Link():
             return draw_link(block)
         case Notice():
@@ -60,6 +72,10 @@ def draw_block(block: Block, origin: Origin | None = None, path: str = "") -> An
         case Row():
             kind = "links" if all(isinstance(each, Link) for each in block.blocks) else "row"
             return html.Div([draw_block(each, origin, path) for each in block.blocks], className=kind)
+
+
+def _key_number(number: KeyNumber) -> html.Div:
+    return html.Div([html.Dt(number.label), html.Dd(number.value), html.Dd(_unbroken(number.note), className="note")])
 
 
 def _with_hint(block: Text | Notice) -> str:

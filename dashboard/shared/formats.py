@@ -12,7 +12,8 @@ from dashboard.shared.view import Amount, Cell, Table
 
 NOT_DEFINED = "not defined"
 _PREFIXES = ((1e9, "T"), (1e6, "G"), (1e3, "M"), (1.0, "k"), (1e-3, ""))
-_AMOUNT = re.compile(r"(\d[\d,.]{0,20} (?:%(?:/(?:min|s)\b)?|(?:[kMGT]?Wh?|min|[sh])\b))")
+_LEAST_PCT = 0.001
+_AMOUNT = re.compile(r"(\d[\d,.]{0,20} (?:%(?:/(?:min|s)\b)?|(?:[kMGT]?Wh?|min|million|[shd])\b))")
 
 
 @dataclass(frozen=True)
@@ -106,14 +107,16 @@ def energy_range(low_kwh: float, high_kwh: float) -> str:
 
 
 def sides(east_west_m: float, north_south_m: float) -> str:
-    """Return "1,118 m × 60 m"."""
-    return f"{short(east_west_m)} m × {short(north_south_m)} m"
+    """Return "1,118 m × 60 m", or "5.9 m × 12.5 m"."""
+    return " × ".join(f"{short(round(side_m, 0 if side_m >= 100 else 1))} m" for side_m in (east_west_m, north_south_m))
 
 
 def percent(value_pct: float | None) -> str:
     """Return a percentage. One just short of 100 gets the digits it needs not to read as 100."""
     if value_pct is None or not math.isfinite(value_pct):
         return _UNDEFINED
+    if 0 < value_pct < _LEAST_PCT:
+        return Amount.of(f"under {_LEAST_PCT:g} %", value_pct, "%")
     digits = next((d for d in range(3, 9) if not value_pct < 100 <= float(f"{value_pct:.{d}g}")), 9)
     return amount(value_pct, "%", digits)
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from dashboard.shared.view import Figure, Link, View
 from engine.study.model import Study
+from engine.study.presets import PRESETS
 
 ANSWER = "answer"  # the part of a page that is no tab
 COVER = "cover"
@@ -108,6 +109,12 @@ class Page:
 def _shown_only() -> list[str]:
     declarations = {name: Study.section_of(name) for name in Study().values()}
     return [name for name, (section, own) in declarations.items() if section.parameter(own).shown_only]
+
+
+def preset_links() -> list[Link]:
+    """Return a link for each preset, from the smallest plant up, and the paper's last."""
+    presets = [PRESETS[name] for name in ("home", "commercial", "utility", "published")]
+    return [Link(label=preset.label, changes=preset.changes()) for preset in presets]
 
 
 def data_inputs(*shown_elsewhere: str) -> Inputs:

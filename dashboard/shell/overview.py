@@ -12,6 +12,7 @@ from dashboard.components.slot import slot
 from dashboard.shared import formats
 from dashboard.shared.origin import origin_of
 from dashboard.shared.page import ANSWER, Page
+from dashboard.shared.price_slips import price_slip
 from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.site_notice import site_notice
 from dashboard.shared.view import Link, Origin
@@ -23,15 +24,16 @@ from engine.sky.weather.services import offline
 from engine.study.inputs import study_record
 from engine.study.model import Study
 
-_INTRO = "Clouds make solar power jump, and grid operators limit those ramps. Three steps lead to the battery you need."
+_INTRO = "Clouds make solar power jump, and grid operators limit those ramps. Three steps lead to the battery for that."
 _RECOMMENDS = "/sizing"
 
 
 def layout(query: Mapping[str, Any]) -> html.Div:
     """Return the three steps, the recommendation that they lead to, and a tile for each other page."""
     steps = [_data_step(query), _plant_step(query), _rule_step(query)]
+    for_the_bill = draw_link(Link(label="cut a bill", path="/self-consumption"), "")
     parts = [
-        html.Div([html.H1("Your study at a glance"), html.P(_INTRO)], className="heading"),
+        html.Div([html.H1("Your study at a glance"), html.P([_INTRO, " Or ", for_the_bill, "."])], className="heading"),
         html.Ol(steps, className="steps"),
         html.Div(id="study-summary"),
         html.Div([_tile(page) for page in study_pages().values()], className="tiles"),
@@ -89,4 +91,5 @@ def _summary(query: str | None) -> list[Any] | None:
     tilt = f", tilted {study.plant.tilt_deg:g}°" if fixed else ""
     plant = f"A plant of {formats.power(study.plant.rated_kw)} on {formats.sides(*study.plant.sides_m())}{tilt}."
     line = origin_line(Origin(text=f"{plant} {data.text}", synthetic=data.synthetic))
-    return [line, *(draw_block(warning) for warning in (site_notice(study), roof_prices(study)) if warning)]
+    warnings = (site_notice(study), price_slip(study, study.values()), roof_prices(study))
+    return [line, *(draw_block(warning) for warning in warnings if warning)]

@@ -6,11 +6,10 @@ from html import escape
 from dash import html
 
 from dashboard.components.blocks import draw_link
-from dashboard.shared.view import Link
+from dashboard.shared.page import preset_links
 from engine.study.model import Study
 from engine.study.presets import MOUNTING, PRESETS, START
 
-_IN_ORDER = ("home", "commercial", "utility", "published")
 _TARIFF = [
     *(f"use.{side}_{name}" for side in ("import", "export") for name in ("price", "periods")),
     *("use.standing_charge", "use.demand_charge", "use.price_rise_pct"),
@@ -35,7 +34,7 @@ def start_tag() -> str:
 
 def preset_row() -> html.Div:
     """Return a button for each preset."""
-    links = [draw_link(Link(label=PRESETS[name].label, changes=PRESETS[name].changes())) for name in _IN_ORDER]
+    links = map(draw_link, preset_links())
     return html.Div(
         [html.Span("Start from"), *links], className="links start", role="group", **{"aria-label": "Presets"}
     )

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dashboard.shared.page import ANSWER, Draft
+from dashboard.shared.page import ANSWER, WITHOUT_PRICES, Draft
+from dashboard.shared.price_slips import price_slip
 from dashboard.shared.rating import with_rating_first
 from dashboard.shared.site_notice import with_site_notice
 from dashboard.shared.view import View
@@ -96,6 +97,8 @@ def _built(path: str, part: str, study: Study, stage: int) -> str:
     def build() -> str:
         view = _stages(path, part)[stage].build(study)
         stands_alone = part == ANSWER or part in page_at(path).export_only()
+        if view and stands_alone and part != WITHOUT_PRICES and (slip := price_slip(study, page_at(path).parameters())):
+            view = View(blocks=[slip, *view.blocks], origin=view.origin)
         if view and stands_alone:
             view = with_rating_first(view, None if page_at(path).checks_rating else study)
         if view and stands_alone and path != "/data":  # that page says more of it by itself

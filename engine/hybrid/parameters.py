@@ -62,7 +62,7 @@ class HybridOptions(Section):
     )
     price: float | None = param(
         None,
-        "Energy price",
+        "Price of energy",
         "What a kWh sells for, outside any time-of-use period: 0.05 is 50 a MWh. Export stops while it is negative. "
         "With no price at all, the example takes an illustrative evening peak.",
         unit="per kWh",

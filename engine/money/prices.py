@@ -30,7 +30,7 @@ class Prices(Section):
     energy_price: float | None = param(
         None,
         "Price of energy",
-        "What the plant's energy sells for, as under a PPA. Curtailed and lost energy is counted at it.",
+        "What the plant's energy sells for, as under a PPA: 0.06 is 60 a MWh. Curtailed and lost energy counts at it.",
         unit="per kWh",
         low=0,
         high=1e12,

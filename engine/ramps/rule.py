@@ -159,8 +159,7 @@ class RampRule(Section):
     compliance_pct: float | None = param(
         None,
         "Required compliance",
-        "The share of producing time that must keep to the rule. "
-        "Sizing then finds the option of lowest LCOE that does.",
+        "The share of producing time that must keep to the rule. Sizing then finds the cheapest design that does.",
         unit="%",
         low=0,
         high=100,

@@ -1,5 +1,6 @@
 """Whole studies to start from. They leave the data, the site, its grid connection and all uploads as they are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.money.prices import Prices
@@ -154,7 +155,7 @@ def has_unconverted_prices(prices: Prices) -> bool:
     return unchanged and prices.currency.upper() not in (paper.currency, "USD", "US$")
 
 
-def has_illustrative_prices(prices: Prices) -> bool:
+def has_illustrative_prices(prices: Prices, names: Sequence[str] = _MAIN_PRICES) -> bool:
     """Return whether the price of PV or of battery capacity is still that of a preset with no source."""
-    own = {f"prices.{name}": getattr(prices, name) for name in _MAIN_PRICES}
+    own = {f"prices.{name}": getattr(prices, name) for name in names}
     return any(float(p.values[name]) == own[name] for p in PRESETS.values() for name in own if name in p.values)

@@ -104,7 +104,7 @@ def test_the_page_and_the_command_agree_on_the_further_answers(planner, sunramp)
 
     costs = [row["Yearly cost"] for row in planner.tab("Forecast and controllers").table("controllers")]
     totals = [row["yearly_cost"]["total"] for row in result["controllers"].values()]
-    assert sorted(costs) == sorted(f"{formats.money(total)} a year" for total in totals)
+    assert sorted(costs) == sorted(map(formats.money, totals))
     assert len(planner.traces("controller-outputs")) == 2 * len(costs)
     assert f"from a horizon of {result['forecast']['break_even_s']:g} s" in planner.text
 

@@ -200,11 +200,12 @@ def _price_note(columns: Sequence[Column]) -> str:
     sentences = []
     if math.isfinite(first.option.yearly_cost.total):
         source = ", the plant's own LCOE" if first.question.prices.energy_price is None else ""
-        value = words.per_kwh(first.question, energy_price(first.question, first.option))
+        value = words.per_energy(first.question, energy_price(first.question, first.option))
         whose = " in the first column" if any(each.differs for each in columns) else ""
-        sentences.append(
-            f"The yearly cost is of the battery, lost energy and any fines. Energy{whose} is at {value}{source}."
-        )
+        parts = "the battery and lost energy"
+        if any(each.option.yearly_cost.fines for each in columns):
+            parts = f"the battery, lost energy and {words.charges(first.question)} for violations"
+        sentences.append(f"The yearly cost is of {parts}. Energy{whose} is at {value}{source}.")
     batteries = [each for each in columns if each.option.battery]
     if unquoted := [each.name for each in batteries if not each.option.design.quote]:
         which = "every battery" if len(unquoted) == len(batteries) else ", ".join(unquoted)

@@ -1,6 +1,7 @@
 """What each controller does, and the specification that a vendor is sent."""
 
 import math
+import re
 from typing import NamedTuple
 
 from dashboard.shared import formats
@@ -23,6 +24,7 @@ DOES: dict[ControllerName, str] = {
     "window": "It moves at once, as far as the rule's window allows, and so breaks the limit from step to step.",
     "epri": "It acts once in each block on that block's mean. No real plant knows that in advance.",
 }
+_LAW = "Control law"
 _CEILINGS = ("held", "adaptive", "guarantee")
 _BRIDGE = "bridge = min(Pmax, max(√(2·down·η·e) − down·dt/2, 0))"
 _PLAIN_LAWS = {
@@ -101,7 +103,15 @@ def control_of(question: Question, option: Option) -> list[Line]:
     if design.has_battery:
         symbols += " e is the stored usable energy."
     law = _PLAIN_LAWS.get(design.controller) or _law(design, step_s)
-    return [*lines, Line("Control law", f"{law} {symbols}"), Line("Constants", _constants(design, step_s))]
+    return [*lines, Line(_LAW, f"{law} {symbols}"), Line("Constants", _constants(design, step_s))]
+
+
+def control_rows(question: Question, option: Option) -> list[dict[str, str]]:
+    """Return `control_of` for a table, with each equation and sentence of the law on a line of its own."""
+    return [
+        {"Item": item, "Requirement": re.sub(r"(?<=[.;]) ", "\n", text) if item == _LAW else text}
+        for item, text, _ in control_of(question, option)
+    ]
 
 
 def controller_text(option: Option) -> str:

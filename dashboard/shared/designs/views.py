@@ -46,11 +46,12 @@ def coarse_note(question: Question) -> str:
 
 def design_cells(question: Question, option: Option) -> dict[str, Cell]:
     """Return the figures by which designs are compared, by their headings."""
+    cost = words.money(question, option.yearly_cost.total) if words.by_money(question) else words.cost(question, option)
     return {
         "Battery": formats.energy(option.battery_kwh) if option.battery else "none",
         "Power": formats.power(option.battery_kw) if option.battery else None,
         "Price": words.money(question, option.battery_price) if option.battery else None,
-        words.cost_name(question): words.cost(question, option),
+        words.cost_name(question): cost,
         "Curtailed": formats.percent(option.curtailed_pct),
         words.judged(question): words.compliance(question, option.worst_period_pct),
     }

@@ -6,6 +6,7 @@ from dashboard.shared import formats
 from dashboard.shared.rule import compliance_text, method
 from engine.battery.controllers import CONTROLLERS, works_on_blocks
 from engine.ramps.strategies import STRATEGIES
+from engine.reading.notes import listed
 from engine.sizing.alternatives import SHORT_DAYS
 from engine.sizing.answer import Answer
 from engine.sizing.option import Option
@@ -13,6 +14,7 @@ from engine.sizing.question import Question
 from engine.sizing.summary import PUBLISHED_PRICE_UP_TO_KWH, beyond_published_price
 from engine.sizing.traces import shown_terms
 from engine.study.presets import has_illustrative_prices, has_unconverted_prices
+from engine.units import KW_PER_MW
 
 _NAMES = {str(strategy): label for strategy, label in STRATEGIES.items()} | {
     "adaptive": "Power ceiling, no battery",
@@ -122,6 +124,18 @@ def per_kwh(question: Question, value: float) -> str:
     return formats.NOT_DEFINED if math.isnan(value) else formats.per(money(question, value), "/kWh")
 
 
+def per_energy(question: Question, price_kwh: float) -> str:
+    """Return a price of energy or an LCOE as a PPA would: from 1 MW, for a MWh."""
+    if question.rated_kw < KW_PER_MW or math.isnan(price_kwh):
+        return per_kwh(question, price_kwh)
+    return formats.per(money(question, KW_PER_MW * price_kwh), "/MWh")
+
+
+def charges(question: Question) -> str:
+    """Return what violations are charged as: the study's fines, or only its penalties on violation energy."""
+    return "fines" if question.prices.fine_per_minute else "penalties"
+
+
 def by_money(question: Question) -> bool:
     """Return whether designs are shown by what they cost a year, and not by their VLCOE."""
     return question.requires_compliance or question.ranks_by_yearly_cost
@@ -158,6 +172,16 @@ def brief(question: Question, option: Option) -> str:
 def years(count: float) -> str:
     """Return a life, such as "15 years"."""
     return formats.per(formats.short(float(f"{count:.3g}")), " year" if count == 1 else " years")
+
+
+def price_parts(question: Question, option: Option) -> str:
+    """Return how the study's prices add up to a battery's, or nothing for a quote or a single part."""
+    prices = question.prices
+    parts = {" a kWh": prices.battery_per_kwh, " a kW": prices.battery_per_kw, " to install": prices.battery_install}
+    named = [money(question, amount) + unit for unit, amount in parts.items() if amount]
+    if not option.battery or option.design.quote or len(named) < 2:
+        return ""
+    return f"The battery's {money(question, option.battery_price)} is {listed(named)}."
 
 
 def has_no_quotes(answer: Answer) -> bool:

@@ -32,7 +32,7 @@ def by_period(columns: Sequence[Column], height: int = 300) -> Chart:
     code = "%b %Y" if period == "month" else "%e %b %Y"
     x = figures.axis(period.capitalize(), type="date", hoverformat=code, showgrid=False)
     if len(every) <= _MOST_LABELS:
-        x |= {"tickvals": every, "tickformat": code.removesuffix(" %Y") if period != "month" else code}
+        x |= {"tickvals": every, "tickformat": "%b\n%Y" if period == "month" else "%e %b"}
     reading = f"Higher is better. By {method(question.rule)}, with new batteries."
     if question.requires_compliance and question.rule.period == "record":
         reading += f" The rule judges the whole record, so a single {period} may lie below the requirement."

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dashboard.shared.command.files import given_data, read_dataset, refuse_overwriting, warn_of_example
 from dashboard.shared.command.output import print_block, print_json
-from dashboard.shared.command.plant import warn_of_rating
+from dashboard.shared.command.plant import warn_of_inputs
 from dashboard.shared.command.sizing import (
     add_sizing_options,
     naming_the_flag_for_seconds,
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> None:
     if not args.files:
         warn_of_example(args)
     given = given_data(args, read_dataset(args, args.files) if args.files else None)
-    of_rating = warn_of_rating(args, study, given)
+    of_rating = warn_of_inputs(args, study, given)
     with naming_the_flag_for_seconds():
         columns = compare_study(study, given).designs
     for column, path in zip(columns, paths, strict=False):

@@ -30,29 +30,42 @@ def headline(columns: Sequence[Column], *, with_prices: bool = True) -> Sentence
     passing = [each for each in judged if each.passed]
     if not passing:
         nearest = max(judged, key=lambda each: each.margin_points)
-        text = f"{setting}, no design reaches {target}. The nearest is {nearest.name}, {_margin(nearest)}."
+        text = f"{setting}, no design reaches {target}. The nearest is {_named(nearest)}, {_margin(nearest)}."
         return Sentence(text=text, strong=["no design reaches"])
     if len(passing) == 1:
         only = passing[0]
-        sentences = [f"{setting}, only {only.name} reaches {target}, {_margin(only)}."]
+        sentences = [f"{setting}, only {_named(only)} reaches {target}, {_margin(only)}."]
         sentences += [_weakness(only), _costs(only) * with_prices]
-        return Sentence(text=" ".join(filter(None, sentences)), strong=[f"only {only.name}"])
+        return Sentence(text=" ".join(filter(None, sentences)), strong=[f"only {_named(only)}"])
     count = f"{len(passing)} of {len(judged)} designs"
     sentences = [f"{setting}, {count} reach {target}."]
     if len(passing) < len(judged):
-        sentences = [f"{setting}, {count} reach {target}: {listed(each.name for each in passing)}."]
+        sentences = [f"{setting}, {count} reach {target}: {listed(map(_named, passing))}."]
     strong = [count]
     priced = [each for each in passing if math.isfinite(each.option.yearly_cost.total)]
     # Costs and margins under different settings are no ranking.
     if is_alike and with_prices and priced:
         best = min(priced, key=lambda each: each.option.yearly_cost.total)
-        sentences.append(f"Of these, {best.name} costs least, at {_yearly(best)}, and is {_margin(best)}.")
+        sentences.append(f"Of these, {_named(best)} costs least, at {_yearly(best)}, and is {_margin(best)}.")
         sentences.append(_weakness(best))
-        strong += [f"{best.name} costs least", _yearly(best)]
+        strong += [f"{_named(best)} costs least", _yearly(best)]
+        offers = [each for each in priced if _is_offer(each)]
+        if offers and not _is_offer(best):
+            offer = min(offers, key=lambda each: each.option.yearly_cost.total)
+            sentences.append(f"The cheapest offer that passes is {_named(offer)}, at {_yearly(offer)}.")
     elif is_alike:
         safest = max(passing, key=lambda each: each.margin_points)
-        sentences += [f"{safest.name} has the widest margin, {_margin(safest)}.", _weakness(safest)]
+        sentences += [f"{_named(safest)} has the widest margin, {_margin(safest)}.", _weakness(safest)]
     return Sentence(text=" ".join(filter(None, sentences)), strong=strong)
+
+
+def _named(column: Column) -> str:
+    """Return a design's name for a sentence, in which "No battery costs least" would mean something else."""
+    return column.name if column.given.name else f"“{column.name}”"
+
+
+def _is_offer(column: Column) -> bool:
+    return bool(column.option.battery and not column.given.sizing)
 
 
 def _setting(question: Question) -> str:
@@ -76,7 +89,7 @@ def _costs(column: Column) -> str:
     cost = column.option.yearly_cost
     if not cost.total > 0:
         return ""
-    lead = "With fines for its violations," if cost.fines > 0 else "With it"
+    lead = f"With {words.charges(column.question)} for its violations," if cost.fines > 0 else "With it"
     return f"{lead} the rule costs {_yearly(column)}, {formats.percent(cost.pct_of_revenue)} of revenue."
 
 
@@ -120,14 +133,16 @@ def _unjudged(columns: Sequence[Column], setting: str, ranks_costs: bool) -> Sen
         return Sentence(text=f"{setting}, compliance is not defined: the record is too short to judge.")
     best = max(scored, key=lambda each: each.option.compliance_pct)
     reached = words.compliance(best.question, best.option.compliance_pct)
-    text = f"{setting}, {best.name} keeps the rule best, {reached} of the time."
-    strong = [f"{best.name} keeps the rule best"]
+    text = f"{setting}, {_named(best)} keeps the rule best, {reached} of the time."
+    strong = [f"{_named(best)} keeps the rule best"]
     priced = [each for each in columns if math.isfinite(each.option.cost)]
     if ranks_costs and priced:
         cheapest = min(reversed(priced), key=lambda each: each.option.cost)
         measure = "" if words.by_money(cheapest.question) else "a VLCOE of "
-        text += f" {cheapest.name} costs least, at {measure}{words.cost(cheapest.question, cheapest.option)}."
-        strong.append(f"{cheapest.name} costs least")
+        least = "also costs least" if cheapest is best else f"{_named(cheapest)} costs least"
+        subject = "It " if cheapest is best else ""
+        text += f" {subject}{least}, at {measure}{words.cost(cheapest.question, cheapest.option)}."
+        strong.append(least)
     return Sentence(text=f"{text} No compliance is required, so none passes or fails.", strong=strong)
 
 

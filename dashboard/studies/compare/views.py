@@ -6,7 +6,7 @@ from dashboard.shared import formats
 from dashboard.shared.designs import words
 from dashboard.shared.designs.columns import UNPIN, designs_table, edit_pinned_link, stress_name
 from dashboard.shared.designs.hidden_ramps import hidden_ramps
-from dashboard.shared.designs.specification import control_of
+from dashboard.shared.designs.specification import control_rows
 from dashboard.shared.designs.views import table_of, view_of
 from dashboard.shared.roof_prices import roof_prices
 from dashboard.shared.view import Block, Cell, Link, Notice, Table, TableColumn, Text, View
@@ -87,7 +87,8 @@ def stress_table(columns: Sequence[Column]) -> Table:
     }
     for number, column in enumerate(columns):
         for stress in column.stresses:
-            row = rows.setdefault(f"With {stress_name(stress)}", [None] * len(columns))
+            lead = "At" if stress.cause == "end_of_life" else "With"
+            row = rows.setdefault(f"{lead} {stress_name(stress)}", [None] * len(columns))
             row[number] = _judged(column, stress.worst_period_pct)
     note = "Each design is held fixed, with its controller's constants."
     if not any(stress.cause != "end_of_life" for each in columns for stress in each.stresses):
@@ -145,7 +146,7 @@ def control(study: Study) -> View:
     columns = compare_study(study, stressed=False).designs
     tables = []
     for number, column in enumerate(columns, 1):
-        rows = [{"Item": line.item, "Requirement": line.value} for line in control_of(column.question, column.option)]
+        rows = control_rows(column.question, column.option)
         if column.option.design.controller != "none" or len(columns) == 1:
             tables.append(table_of(f"control-{number}", f"{column.name}: for the plant controller", rows))
     return view_on(columns, *tables)

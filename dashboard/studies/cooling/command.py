@@ -9,7 +9,7 @@ from dashboard.shared import formats
 from dashboard.shared.command.files import add_file_options, given_data, read_dataset, read_record, refuse_overwriting
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_block, print_json
-from dashboard.shared.command.plant import warn_of_rating
+from dashboard.shared.command.plant import warn_of_inputs
 from dashboard.shared.view import Sentence, Table
 from dashboard.studies.cooling import tables, words
 from dashboard.studies.cooling.views.setup import study_conditions
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> None:
     given = given_data(args, read_dataset(args, args.files))
     if study_peak_kw(study, given) is not None and getattr(args, "plant.rated_kw") is None:
         raise InputError("The file holds power, not irradiance. Give --rated-kw, so that irradiance can be estimated.")
-    warnings = warn_of_rating(args, study, given)
+    warnings = warn_of_inputs(args, study, given)
     conditions = study_conditions(study, given, *_air_and_load(args))
     system = system_of(study.cooling, study.plant)
     window = pick_window(conditions, study.cooling)

@@ -16,7 +16,7 @@ from dashboard.shared.command.files import (
 )
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_block, print_json
-from dashboard.shared.command.plant import add_plant_options, warn_of_rating
+from dashboard.shared.command.plant import add_plant_options, warn_of_inputs
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.csv_text import csv_pieces
 from dashboard.shared.rule import rule_sentence, rule_text
@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> None:
         warn_of_example(args)
     given = given_data(args, read_dataset(args, args.files) if args.files else None)
     market = _market(args)
-    warnings = warn_of_rating(args, study, given)
+    warnings = warn_of_inputs(args, study, given)
     try:
         case = hybrid_case(study, given, market)
         answer = solve(case)

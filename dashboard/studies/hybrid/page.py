@@ -1,11 +1,9 @@
 """The page of a plant whose battery shifts energy and keeps the rule."""
 
-from dashboard.shared.page import Draft, Inputs, Page, Tab, data_inputs, plant_inputs, section_inputs
+from dashboard.shared.page import Draft, Inputs, Page, Tab, data_inputs, plant_inputs, preset_links, section_inputs
 from dashboard.shared.rule import rule_links
-from dashboard.shared.view import Link
 from dashboard.studies.hybrid.views import answer, common, coupling, day, details, sizes
 from dashboard.studies.hybrid.views.common import or_hint, or_offer
-from engine.study.presets import PRESETS
 
 _OPEN = (
     "plant.rated_kw",
@@ -16,6 +14,7 @@ _OPEN = (
     "hybrid.price",
     "rule.limit",
     "rule.compliance_pct",
+    "rule.period",
 )
 _IF_DC = ("hybrid.dc_round_trip_pct", "hybrid.dc_per_kw")
 _MARKET = ("prices_column", "price_periods", "connection_kw", "grid_charging", "cycle_cost")
@@ -51,7 +50,7 @@ PAGE = Page(
         Tab("coupling", "AC or DC", or_hint(coupling.build), _IF_DC, featured=True),
         Tab("day", "Any day", or_hint(day.build), ["hybrid.day"], picked_by="hybrid.day"),
     ],
-    presets=[Link(label=preset.label, changes=preset.changes()) for preset in PRESETS.values()],
+    presets=preset_links(),
     as_taken=common.as_taken,
     rules=rule_links(),
     drafts=[Draft(answer.estimate), Draft(answer.exact, is_estimate=False)],

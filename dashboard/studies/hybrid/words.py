@@ -11,6 +11,8 @@ from engine.hybrid.market import are_illustrative
 from engine.hybrid.outcome import Outcome
 from engine.hybrid.parameters import COUPLINGS
 from engine.money.periods import price_table
+from engine.sky.example import EXAMPLE_PLACE
+from engine.study.data_choice import EXAMPLE
 from engine.study.model import Study
 
 UPLOAD_PRICES = Link(label="Upload market prices", path="/data", changes={"for": "prices", "as": "hybrid.prices"})
@@ -113,7 +115,7 @@ def _verdict(chosen: Outcome) -> tuple[str, str]:
 
 def flattery(case: HybridCase) -> Notice:
     """Return what makes the answer look better than a real plant would do."""
-    said = ["The plan knows each hour's mean sunshine two days ahead, which no forecast does."]
+    said = ["The plan knows each hour's mean irradiance two days ahead, which no forecast does."]
     links = []
     if case.has_prices_of_another_year:
         said.append("The prices are from another year, so they have lost their link to this weather.")
@@ -143,6 +145,18 @@ def cautions(study: Study, case: HybridCase) -> list[Notice]:
     return [notice for notice in found if notice]
 
 
+def foreign_prices(study: Study) -> Notice | None:
+    """Return a warning if the planner's market prices meet the example's weather."""
+    if study.data.dataset != EXAMPLE or study.hybrid.prices is None:
+        return None
+    return Notice(
+        title=f"These prices meet the sun of the example, in {EXAMPLE_PLACE}",
+        text="Far from there, their peak falls at the wrong time of day, and the revenue is not your plant's.",
+        level="warning",
+        links=[Link(label="Choose the place", path="/")],
+    )
+
+
 def _other_currency(study: Study, case: HybridCase) -> Notice | None:
     market, own = case.prices.currency, study.prices.currency
     if market == own:
@@ -170,7 +184,7 @@ def _part_of_a_year(case: HybridCase) -> Notice | None:
     days = int((case.hours_by_day > 0).sum())
     if days >= _FEWEST_DAYS_OF_A_YEAR:
         return None
-    text = "Yearly figures are scaled up from that, and sunshine and prices change with the season."
+    text = "Yearly figures are scaled up from that, and irradiance and prices change with the season."
     if math.isnan(case.to_year):
         text = "That is too short for yearly figures and a return."
     held = formats.plural(days, "day") if days > 1 else formats.duration(3600 * case.hours_by_day.sum())

@@ -10,7 +10,7 @@ from dashboard.shared import formats
 from dashboard.shared.command.files import add_file_options, given_data, period_of, read_dataset, read_record
 from dashboard.shared.command.options import add_study_options, section_flags, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
-from dashboard.shared.command.plant import add_plant_options, warn_of_rating
+from dashboard.shared.command.plant import add_plant_options, warn_of_inputs
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.shared.origin import origin_of
 from dashboard.studies.self_use.views.shared import capacity_words, pair_words
@@ -112,7 +112,7 @@ def run(args: argparse.Namespace) -> None:
         warnings = []
     else:
         notes = []
-        warnings = warn_of_rating(args, study, given)
+        warnings = warn_of_inputs(args, study, given)
     series, currencies = _series(args)
     if getattr(args, "prices.currency") is None:
         study = in_currency(study, currencies)

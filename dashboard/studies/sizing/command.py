@@ -11,7 +11,7 @@ from dashboard.shared.command.files import (
     warn_of_example,
 )
 from dashboard.shared.command.output import print_block, print_json
-from dashboard.shared.command.plant import warn_of_rating
+from dashboard.shared.command.plant import warn_of_inputs
 from dashboard.shared.command.sizing import add_sizing_options, naming_the_flag_for_seconds, say, study_of, write_series
 from dashboard.shared.designs import words
 from dashboard.shared.designs.hidden_ramps import as_advice, hidden_ramps
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
     if not args.files:
         warn_of_example(args)
     given = given_data(args, read_dataset(args, args.files) if args.files else None)
-    of_rating = warn_of_rating(args, study, given)
+    of_rating = warn_of_inputs(args, study, given)
     with naming_the_flag_for_seconds():
         question = sizing_question(study, given)
     answer = solve(question)

@@ -11,6 +11,7 @@ from dashboard.shared.clouds import cloud_scores
 from dashboard.shared.designs import words
 from dashboard.studies.sizing import uncertainty
 from dashboard.studies.sizing.views.forecast import WHAT_IF, bound_verdict, nowcast_verdict
+from dashboard.studies.sizing.views.limits import is_exact
 from engine.battery.cycles import DEPTH_EDGES_PCT, cycles_by_depth
 from engine.sizing import alternatives
 from engine.sizing.answer import Answer, solve
@@ -137,7 +138,8 @@ def _polynomial(run: Run) -> Detail:
     text = "There is no fit: it takes three limits that each need a battery."
     if fit.polynomial and fit.holds_for_pct_min:
         low, high = fit.holds_for_pct_min
-        holds = f"for r from {low:g} to {high:g} %/min (R² {fit.r_squared:.3f})"
+        quality = "through 3 points" if is_exact(fit) else f"R² {fit.r_squared:.3f}"
+        holds = f"for r from {low:g} to {high:g} %/min ({quality})"
         text = f"Optimal kWh = {formula.format(*fit.polynomial)} {holds}."
     found = {"optima": optima, "r_squared": fit.r_squared, "holds_for": fit.holds_for_pct_min, "published": published}
     return Detail({"polynomial": fit.polynomial, "fit": found}, f"{text} Published: {formula.format(*published)}.")

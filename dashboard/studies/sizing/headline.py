@@ -91,7 +91,7 @@ def _costs(question: Question, best: Option) -> str:
         share = f"{formats.percent(best.yearly_cost.pct_of_revenue)} of revenue"
         if question.prices.energy_price is None:
             share += " with energy valued at the plant's own LCOE"
-        lead = "With fines for its violations" if best.yearly_cost.fines > 0 else "In all"
+        lead = f"With {words.charges(question)} for its violations" if best.yearly_cost.fines > 0 else "In all"
         sentences.append(f"{lead}, the rule costs {words.money(question, best.yearly_cost.total)} a year, {share}.")
     return " ".join(sentences)
 
@@ -181,7 +181,7 @@ def _cost(answer: Answer) -> KeyNumber:
     question = answer.question
     best = answer.recommended
     if words.by_money(question):
-        note = f"energy at {words.per_kwh(question, energy_price(question, best))}"
+        note = f"energy at {words.per_energy(question, energy_price(question, best))}"
         return KeyNumber(label="Yearly cost", value=words.money(question, best.yearly_cost.total), note=note)
     note = f"{words.cost(question, answer.baselines['none'])} with no control"
     return KeyNumber(label="VLCOE", value=words.cost(question, best), note=note)

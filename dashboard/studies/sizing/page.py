@@ -1,8 +1,7 @@
 """The sizing page."""
 
-from dashboard.shared.page import Draft, Inputs, Page, Tab, data_inputs, plant_inputs, section_inputs
+from dashboard.shared.page import Draft, Inputs, Page, Tab, data_inputs, plant_inputs, preset_links, section_inputs
 from dashboard.shared.rule import rule_links
-from dashboard.shared.view import Link
 from dashboard.studies.sizing.views import (
     answer,
     compliance,
@@ -14,7 +13,6 @@ from dashboard.studies.sizing.views import (
     sensitivity,
     vendor,
 )
-from engine.study.presets import PRESETS
 
 _OPEN = (
     "data.dataset",
@@ -85,7 +83,7 @@ PAGE = Page(
             formerly={"power": "power-map"},
         ),
     ],
-    presets=[Link(label=preset.label, changes=preset.changes()) for preset in PRESETS.values()],
+    presets=preset_links(),
     cover=cover.first_page,
     without_prices=cover.without_prices,
     rules=rule_links(),

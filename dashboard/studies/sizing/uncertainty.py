@@ -45,17 +45,23 @@ def price_label(swing: Swing) -> str:
 def price_range(question: Question, swing: Swing) -> str:
     """Return a price's range, such as "$175 to $325 per kWh"."""
     unit = question.prices.parameter(swing.name).unit
+    return f"{' to '.join(_price(question, swing, value) for value in swing.values)} {unit}".strip()
 
-    def shown(value: Any) -> str:
-        return formats.short(value) if unit.startswith("%") else words.money(question, value)
 
-    return f"{' to '.join(map(shown, swing.values))} {unit}".strip()
+def _price(question: Question, swing: Swing, value: Any) -> str:
+    is_rate = question.prices.parameter(swing.name).unit.startswith("%")
+    return formats.short(value) if is_rate else words.money(question, value)
 
 
 def price_effect(question: Question, swing: Swing) -> str:
     """Return what is bought at both ends of a price's range."""
-    ends = " to ".join(words.size(each) for each in (swing.low, swing.high))
-    return f"{price_label(swing)}, {price_range(question, swing)}: {ends}."
+    low, high = (_price(question, swing, value) for value in swing.values)
+    unit = question.prices.parameter(swing.name).unit
+    lowest = f"{low} {unit}".strip()
+    return (
+        f"{price_label(swing)} matters: at {lowest} the answer is {words.size(swing.low)}, "
+        f"and at {high} it is {words.size(swing.high)}."
+    )
 
 
 def short_record(question: Question) -> str:

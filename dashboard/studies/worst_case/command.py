@@ -9,7 +9,7 @@ from dashboard.shared import formats
 from dashboard.shared.command.files import add_file_options, given_data, read_dataset
 from dashboard.shared.command.options import add_study_options, study_from
 from dashboard.shared.command.output import add_json_option, print_json, print_table
-from dashboard.shared.command.plant import warn_of_rating
+from dashboard.shared.command.plant import warn_of_inputs
 from dashboard.shared.command.rule import add_rule_options, with_published_rule
 from dashboard.studies.worst_case import words
 from dashboard.studies.worst_case.cloud_motion_command import POSITIONS_HELP, TABLE_FLAGS, read_network, read_table
@@ -115,7 +115,7 @@ def _measured(args: argparse.Namespace, study: Study) -> tuple[Record | Network 
     if args.positions:
         return read_network(args), []
     given = given_data(args, read_dataset(args, args.files))
-    return study_source(study, given), warn_of_rating(args, study, given)
+    return study_source(study, given), warn_of_inputs(args, study, given)
 
 
 def _estimate(case: WorstCase) -> dict[str, Any]:

@@ -171,6 +171,7 @@ def test_the_workbook_restates_inputs_and_key_numbers_as_numbers(uploaded):
         (formats.per(formats.bill(1234.56, 'E"R'), " a year"), '1,235 E"R a year', 1234.56, 'E"R a year'),
         (formats.bill(-0.001), "$0.00", -0.001, "$"),
         (formats.percent(99.99612), "99.996 %", 99.99612, "%"),
+        (formats.percent(0.0000719), "under 0.001 %", 0.0000719, "%"),
         (formats.plural(3, "day"), "3 days", 3, "days"),
         (formats.power(None), "not defined", "not defined", ""),
     ],

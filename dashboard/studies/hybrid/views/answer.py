@@ -9,8 +9,8 @@ import pandas as pd
 
 from dashboard.shared import formats
 from dashboard.shared.roof_prices import roof_prices
-from dashboard.shared.rule import rule_notice
-from dashboard.shared.view import Figure, KeyNumber, KeyNumbers, Link, Notice, Sentence, View
+from dashboard.shared.rule import rule_text
+from dashboard.shared.view import Figure, KeyNumber, KeyNumbers, Link, Notice, Sentence, Text, View
 from dashboard.studies.hybrid import words
 from dashboard.studies.hybrid.separate import separate_battery
 from dashboard.studies.hybrid.views import day
@@ -22,6 +22,7 @@ from engine.runtime import progress
 from engine.series.record import LONG_SAMPLES
 from engine.study.hybrid import hybrid_case, hybrid_study, on_hourly_means
 from engine.study.model import Study
+from engine.study.presets import has_illustrative_prices
 
 _CHART = "answer-day"
 _PENDING = "…"
@@ -78,7 +79,9 @@ def _view(study: Study, found: HybridPlant, separate: str) -> View:
         ),
         *_returns(chosen),
     ]
-    warnings = [each for each in (_failure(found), *words.cautions(study, case), roof_prices(study)) if each]
+    notices = [_failure(found), *words.cautions(study, case), words.foreign_prices(study), roof_prices(study)]
+    warnings = [each for each in notices if each and each.level != "info"]
+    remarks = [each.line for each in notices if each and each.level == "info"]
     return view_of(
         case,
         words.headline(found, separate),
@@ -87,7 +90,7 @@ def _view(study: Study, found: HybridPlant, separate: str) -> View:
         words.flattery(case),
         day.chart(chosen, _cloudy_date(found), _CHART, ", a day of many ramps"),
         *warnings[1:],
-        rule_notice(case.rule, case.rated_kw),
+        Text(text=" ".join([rule_text(case.rule, case.rated_kw), *remarks])),
     )
 
 
@@ -103,8 +106,11 @@ def _returns(outcome: Outcome) -> list[KeyNumber]:
     irr = "" if math.isnan(returns.irr_pct) else f"IRR {formats.percent(returns.irr_pct)}; "
     npv = formats.money(returns.npv, outcome.case.prices.currency)
     life = f"lasts {words.years(returns.life_years)}"
+    note = f"{irr}payback {words.payback(returns.payback_years)}"
+    if has_illustrative_prices(outcome.case.prices, ["battery_per_kwh"]):
+        note += "; illustrative costs"
     return [
-        KeyNumber(label="Net present value", value=npv, note=irr + f"payback {words.payback(returns.payback_years)}"),
+        KeyNumber(label="Net present value", value=npv, note=note),
         KeyNumber(label="Full cycles a year", value=formats.number(returns.cycles_per_year), note=life),
     ]
 

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Sequence
 
+from dashboard.shared import formats
 from dashboard.shared.origin import origin_of
 from dashboard.shared.view import Block, Link, Row, Sentence, Text, View
 from dashboard.studies.hybrid.words import UPLOAD_PRICES
@@ -29,11 +30,17 @@ def lacks_prices(study: Study) -> bool:
 
 def or_offer(build: Builder) -> Builder:
     """Return a builder of the answer that asks for prices where there are none."""
+    return functools.wraps(build)(lambda study: _offer(study) if lacks_prices(study) else build(study))
+
+
+def _offer(study: Study) -> View:
     verdict = "There is no price for the energy yet"
     text = f"{verdict}. Enter a flat price or prices by time of use, or upload a series of market prices."
     links = [UPLOAD_PRICES, Link(label=USE_ILLUSTRATIVE.label, changes=USE_ILLUSTRATIVE.changes, path="/hybrid")]
-    offer = View(blocks=[Sentence(text=text, strong=[verdict]), Row(blocks=[*links])], origin=None)
-    return functools.wraps(build)(lambda study: offer if lacks_prices(study) else build(study))
+    if price := study.prices.energy_price:
+        label = f"Use sizing's {formats.money(price, study.prices.currency)} a kWh"
+        links.append(Link(label=label, changes={"hybrid.price": f"{price:.10g}"}, path="/hybrid"))
+    return View(blocks=[Sentence(text=text, strong=[verdict]), Row(blocks=[*links])], origin=None)
 
 
 def or_hint(build: Builder) -> Builder:

@@ -4,6 +4,7 @@ import math
 
 from dashboard.shared import formats
 from dashboard.shared.load_offer import load_offer, pv_offer
+from dashboard.shared.price_slips import price_slip
 from dashboard.shared.rating import rating_notice
 from dashboard.shared.site_notice import site_notice
 from dashboard.shared.view import Link, Notice
@@ -35,8 +36,9 @@ _MOST_NOTICES = 2
 def split_notices(study: Study, case: SelfUseCase) -> tuple[list[Notice], list[Notice]]:
     """Return the notices that stand with the answer, and those that are left to a tab."""
     notices = all_notices(study, case)
-    # Every page is given these two, and they count as well.
-    room = _MOST_NOTICES - bool(rating_notice(study)) - bool(site_notice(study))
+    # Every page is given these, and they count as well.
+    given = [rating_notice(study), site_notice(study), price_slip(study, ("use.import_price", "use.export_price"))]
+    room = max(_MOST_NOTICES - sum(map(bool, given)), 0)
     return notices[:room], notices[room:]
 
 

@@ -31,6 +31,9 @@ _YEARLY_PARTS = {
 }
 # The bars stand at about these multiples of the best battery's capacity.
 _BARS = (0.12, 0.25, 0.4, 0.6, 0.8, 1, 1.25, 1.6, 2.2, 3)
+# Where no battery is needed they stand at sizes that vendors offer, in kWh for each kW of the plant.
+_USUAL_BARS = (0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.14, 0.2)
+_LEAST_DRAWN = 0.001  # kWh for each kW
 
 
 def capacity_scale(question: Question) -> formats.Scale:
@@ -69,7 +72,9 @@ def _batteries_as_bars(answer: Answer) -> list[Option]:
     if len(batteries) > len(_BARS):
         sizes = np.log([each.battery_kwh for each in batteries])
         targets = np.log((answer.optimum or batteries[-1]).battery_kwh * np.array(_BARS))
-        if answer.at_edge:
+        if answer.has_recommendation and not best.battery and not answer.question.options.sizes:
+            targets = np.log(answer.question.rated_kw * np.array(_USUAL_BARS))
+        elif answer.at_edge:
             targets = np.linspace(sizes[0], sizes[-1], len(_BARS))
         batteries = [batteries[n] for n in np.unique(np.abs(sizes - targets[:, None]).argmin(axis=1))]
     if best.battery and best not in batteries:
@@ -90,6 +95,8 @@ def cost_bars(
     traces = []
     for part, (label, colour) in _YEARLY_PARTS.items():
         values = [getattr(each.yearly_cost, part) for each in options]
+        if part == "fines":
+            label = words.charges(question).capitalize()
         if any(values) or part == "lost_energy":
             trace = figures.bars(label, names, values, colour, hovertext=hover, hoverinfo="text", **more)
             hatching = ["" if each.complies else "/" for each in options]
@@ -105,8 +112,17 @@ def cost_bars(
     return figures.figure(traces, figures.axis(title, type="category"), y, barmode="stack", showlegend=True)
 
 
+def _drawn(answer: Answer) -> list[Option]:
+    """Return the curve's batteries, without the specks that a search tries on its way to no battery at all."""
+    batteries = answer.curve.batteries
+    if answer.needs_battery or answer.question.options.sizes:
+        return batteries
+    least_kwh = _LEAST_DRAWN * answer.question.rated_kw
+    return [each for each in batteries if each.battery_kwh >= least_kwh] or batteries
+
+
 def _curve(answer: Answer, name: str, value: Callable[[Option], float], colour: str, **more: Any) -> figures.Trace:
-    shown = answer.curve.batteries
+    shown = _drawn(answer)
     hover = [f"{words.size(option)}<br>{words.demands(answer.question, option)}" for option in shown]
     more |= {"mode": "lines+markers" if len(shown) < 16 else "lines", "text": hover, "hovertemplate": "%{y}<br>%{text}"}
     return figures.line(name, _capacities(answer.question, shown), list(map(value, shown)), colour, **more)
@@ -151,7 +167,7 @@ def vlcoe_curve(answer: Answer, others: Mapping[str, Answer]) -> Figure:
 
 def _frame(answers: list[Answer], levels: list[float]) -> tuple[tuple[float, float], tuple[float, float]]:
     """Return the costs and the capacities in view: the valley, and the levels that would not flatten it."""
-    curves = [[(o.battery_kwh, o.vlcoe) for o in each.curve.batteries if not math.isnan(o.vlcoe)] for each in answers]
+    curves = [[(o.battery_kwh, o.vlcoe) for o in _drawn(each) if not math.isnan(o.vlcoe)] for each in answers]
     points = sorted(point for curve in curves for point in curve)
     costs = [cost for _, cost in points]
     best = max(min(cost for _, cost in curve) for curve in curves if curve)
@@ -169,7 +185,7 @@ def _frame(answers: list[Answer], levels: list[float]) -> tuple[tuple[float, flo
 
 
 def _against_capacity(answer: Answer, value: Callable[[Option], float], title: str, colour: str, **axis: Any) -> Figure:
-    batteries = answer.curve.batteries
+    batteries = _drawn(answer)
     ends = _capacities(answer.question, [batteries[0], batteries[-1]])
     without = answer.baselines["curtail"] if answer.needs_battery else answer.recommended
     level = value(without)

@@ -25,7 +25,7 @@ def by_period(
     mode = "lines+markers" if len(days) <= 60 else "lines"
     traces = [
         figures.line(figures.plain(name), days, values, colour, mode=mode)
-        for (name, values), colour in zip(shares_pct.items(), (colours.DELIVERED, colours.AVAILABLE), strict=False)
+        for (name, values), colour in zip(shares_pct.items(), (colours.DELIVERED, colours.REFERENCE), strict=False)
     ]
     required = question.rule.compliance_pct
     if required is not None and question.rule.period in (period, "record"):

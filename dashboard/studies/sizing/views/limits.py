@@ -10,7 +10,7 @@ from dashboard.studies.sizing.figures import rule as figures
 from engine.runtime import progress
 from engine.sizing.alternatives import ORDINARY_C_RATE, ORDINARY_ROUND_TRIP_PCT
 from engine.sizing.answer import solve
-from engine.sizing.polynomial import PUBLISHED_TRUSTED_PCT_MIN, fit_limits, published_polynomial
+from engine.sizing.polynomial import PUBLISHED_TRUSTED_PCT_MIN, LimitFit, fit_limits, is_fitted, published_polynomial
 from engine.sizing.question import Question
 from engine.study.model import Study
 from engine.study.sizing import sizing_question
@@ -57,6 +57,11 @@ def with_definitions(study: Study) -> View:
     return view_of(question, *blocks, table, _WHY, switch)
 
 
+def is_exact(fit: LimitFit) -> bool:
+    """Return whether a fit has no more points than coefficients, so that its R² of 1 says nothing."""
+    return sum(map(is_fitted, fit.answers.values())) == len(fit.polynomial or ())
+
+
 def _polynomials(question: Question) -> list[Block]:
     fit = fit_limits(question, question.options.fit_limits)
     low, high = PUBLISHED_TRUSTED_PCT_MIN
@@ -65,7 +70,11 @@ def _polynomials(question: Question) -> list[Block]:
     note = "The published one belongs to one site in Hawaii, ideal cells and the paper's prices."
     if fit.polynomial and fit.holds_for_pct_min:
         holds = "{:g} to {:g}".format(*fit.holds_for_pct_min)
-        rows.append(["Fitted to your optima", *fit.polynomial, fit.r_squared, holds])
+        r_squared = fit.r_squared
+        if is_exact(fit):
+            r_squared = None
+            note += " Yours passes through its three points exactly: add limits to see how well it fits."
+        rows.append(["Fitted to your optima", *fit.polynomial, r_squared, holds])
     else:
         note += " There is no fit of your own: it takes three limits that each need a battery."
     rows.append(["Published, scaled to this plant", *published, None, f"uncertain outside {low:g} to {high:g}"])

@@ -36,11 +36,12 @@ def side_by_side(study: Study) -> View:
     costs = None
     if not math.isnan(answer.curve.batteries[-1].vlcoe):
         costs = vlcoe_chart(answer, other_limits(answer)) if words.by_money(question) else yearly_chart(answer)
-    basis = [rule_text(question.rule, question.rated_kw), *words.price_caveats(answer)]
+    basis = [rule_text(question.rule, question.rated_kw), words.price_parts(question, answer.recommended)]
+    basis += [*words.price_caveats(answer), *words.simulation_caveats(question)]
     return view_of(
         question,
         options_table(answer),
-        Text(title="The rule and the assumptions", text=" ".join([*basis, *words.simulation_caveats(question)])),
+        Text(title="The rule and the assumptions", text=" ".join(filter(None, basis))),
         costs,
         Row(blocks=[curtailment, violations_chart(answer, "violation-count")]),
     )
@@ -80,7 +81,7 @@ def _money_columns(question: Question, shown: list[Option]) -> list[Column]:
         "Power": [formats.power(each.battery_kw) if each.battery else None for each in shown],
         "Price": [words.money(question, each.battery_price) if each.battery else None for each in shown],
         "Cost, of revenue": [formats.percent(each.yearly_cost.pct_of_revenue) for each in shown],
-        "LCOE": [words.per_kwh(question, each.lcoe) for each in shown],
+        "LCOE": [words.per_energy(question, each.lcoe) for each in shown],
         "Minutes in violation": [formats.count(each.violation_minutes_per_year) for each in shown],
         "Worst minute": [words.worst_minute(question, each) for each in shown],
     }

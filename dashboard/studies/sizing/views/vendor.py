@@ -2,7 +2,7 @@
 
 from dashboard.shared import formats
 from dashboard.shared.designs import words
-from dashboard.shared.designs.specification import control_of, figures_of
+from dashboard.shared.designs.specification import control_rows, figures_of
 from dashboard.shared.designs.views import answered, table_of, view_of
 from dashboard.shared.view import Chart, Notice, Table, Text, View
 from dashboard.studies.sizing.figures import battery as figures
@@ -34,10 +34,9 @@ def for_a_vendor(study: Study) -> View:
 def specification_tables(question: Question, best: Option) -> list[Table]:
     """Return what is to be bought, and how it is to be run. Neither names a price."""
     rows = [{"Item": each.item, "Requirement": each.value, "Note": each.remark} for each in figures_of(question, best)]
-    laws = [{"Item": each.item, "Requirement": each.value} for each in control_of(question, best)]
     return [
         table_of("specification", f"Specification: {words.size(best)}", rows),
-        table_of("control-law", "For the plant controller", laws),
+        table_of("control-law", "For the plant controller", control_rows(question, best)),
     ]
 
 

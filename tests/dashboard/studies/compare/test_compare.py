@@ -99,3 +99,10 @@ def test_the_operators_copy_holds_no_price(choice):
 def test_a_copy_without_prices_needs_a_page_that_has_one():
     with pytest.raises(InputError, match="Battery sizing or Compare designs"):
         gather(STUDY.replace({"report.prices": False}), ["hybrid"])
+
+
+def test_the_cheapest_offer_is_named_even_if_no_battery_is_cheaper():
+    offers = "name=Dear,kwh=150,kw=400,price=900000; name=Fair,kwh=150,kw=400,price=800000; kwh=0,controller=curtail"
+    view = build_view("/compare", "answer", STUDY.replace({"compare.designs": offers, "rule.compliance_pct": 50}))
+    _, shown = rows(view, "designs")
+    assert f"The cheapest offer that passes is Fair, at {shown['Yearly cost'][1]} a year." in view.blocks[0].text

@@ -93,3 +93,14 @@ def test_the_first_answer_is_near_the_exact_one():
     summer = Study.from_values({"plant.rated_kw": 5000, "data.start": "2021-06-01", "data.end": "2021-07-10"})
     first, exact = (build(summer).blocks[1].items[0].exact[0] for build in (answer.estimate, answer.exact))
     assert first == pytest.approx(exact, rel=0.03)
+
+
+def test_own_prices_under_the_examples_sun_are_pointed_out(study):
+    assert not any("Miami" in each.line for each in shown(study, Notice))
+    days = {"data.dataset": None, "data.start": "2021-06-02", "data.end": "2021-06-03", "prices.currency": "€"}
+    assert any("Miami" in each.line and each.level == "warning" for each in shown(study.replace(days), Notice))
+
+
+def test_the_price_entered_for_sizing_is_offered(study):
+    unpriced = study.replace({"hybrid.prices": None, "prices.energy_price": 0.06})
+    assert unpriced.replace(shown(unpriced, Link)[-1].changes).hybrid.price == 0.06

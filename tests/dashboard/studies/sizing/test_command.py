@@ -50,7 +50,14 @@ def test_the_measured_table(sunramp, oahu, definition):
 def test_the_readable_answer_warns_of_ideal_cells(oahu, capsys):
     assert main([*map(str, oahu), "--fit-limits", "5,10,20", "--forecast", "--firmness", "--cycles"]) == 0
     text = " ".join(capsys.readouterr().out.split())
-    for part in ("21.10", "0.0904", "ordinary cells (2 C, 90 % round trip)", "R² 1.000", "6 days", "from a horizon"):
+    for part in (
+        "21.10",
+        "0.0904",
+        "ordinary cells (2 C, 90 % round trip)",
+        "3 points",
+        "6 days",
+        "from a horizon",
+    ):
         assert part in text
 
 

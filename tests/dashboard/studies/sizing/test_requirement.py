@@ -9,9 +9,10 @@ from dashboard.shared import formats
 from dashboard.shared.designs.periods import part_decides
 from dashboard.shared.designs.specification import specification
 from dashboard.shared.designs.views import answered
-from dashboard.shared.view import Chart, Notice, Table
+from dashboard.shared.view import Chart, Notice, Table, Text
 from dashboard.studies.sizing import uncertainty
-from dashboard.studies.sizing.headline import headline
+from dashboard.studies.sizing.figures import capacity
+from dashboard.studies.sizing.headline import headline, key_numbers
 from dashboard.studies.sizing.views import answer, compliance, cover, day, limits, options
 from engine import Record
 from engine.sizing.evaluation import days_of
@@ -127,3 +128,18 @@ def test_the_day_chart_draws_the_ramp_that_the_rule_measures(study):
     drawn = next(trace for trace in traces if trace["name"] == "Ramp rate")
     steepest_pct = 100 * np.min(out_kw[60:] - out_kw[:-60]) / 20_000
     assert steepest_pct < -10 and np.nanmin(drawn["y"]) == pytest.approx(steepest_pct)
+
+
+def test_with_no_battery_needed_the_charts_show_sizes_that_can_be_bought():
+    found = answered(on_minutes([500, 3000], compliance_pct=80))
+    assert not found.needs_battery
+    bars = answer._chart(found, {}).figure["data"][0]["x"]
+    assert bars == ["none", "0.100", "0.200", "0.300", "0.500", "0.700", "1.00", "1.40", "2.00"]  # MWh, for 10 MW
+    assert min(capacity.curtailment(found)["data"][0]["x"]) >= 0.01
+
+
+def test_the_price_is_explained_and_energy_is_priced_by_the_mwh(study):
+    priced = study.replace({"prices.energy_price": 0.045})
+    texts = [block.text for block in options.side_by_side(priced).flat() if isinstance(block, Text)]
+    assert "is $250 a kWh, $200 a kW and $150,000 to install." in texts[0]
+    assert "energy at $45.0/MWh" in [each.note for each in key_numbers(answered(priced)).items]

@@ -43,7 +43,7 @@ def test_the_first_screen_names_what_decides_and_runs_one_search(monkeypatch):
     search = answering.search
     monkeypatch.setattr(answering, "search", lambda *given, **more: searches.append(1) or search(*given, **more))
     assert "this design fails" in last_notice(REQUIRED).text and len(searches) == 1
-    assert last_notice(STUDY).text.startswith("Penalty for ramps down, $0.100 to $3.50 per kWh: ")
+    assert last_notice(STUDY).text.startswith("Penalty for ramps down matters: at $0.100 per kWh the answer is ")
 
 
 @pytest.mark.exhaustive
