@@ -80,6 +80,11 @@ def likely_side(dataset: Dataset) -> Side:
     return "export" if _names_export(dataset.info.columns[0].name) else "import"
 
 
+def has_export_prices(dataset: Dataset) -> bool:
+    """Return whether a column beside the main one is named as a price for export."""
+    return any(_names_export(each.name) for each in dataset.info.columns[1:])
+
+
 def _names_export(name: str) -> bool:
     return bool(ROLES["export"].search(plain(name)))
 

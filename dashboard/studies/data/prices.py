@@ -8,7 +8,7 @@ from dashboard.shared.view import Link, Notice
 from dashboard.studies.data.wording import period_words
 from engine.errors import InputError
 from engine.money.prices import same_currency
-from engine.money.tariff import currency_of, price_record
+from engine.money.tariff import currency_of, has_export_prices, price_record
 from engine.money.tariff_options import Side
 from engine.series import store
 from engine.series.dataset import Dataset
@@ -49,6 +49,9 @@ def _notice(study: Study, parameter: str, dataset: Dataset) -> Notice:
     except InputError as error:
         answers = remedy_links(error) if error.field == f"{parameter}_column" else []
         return Notice(text=str(error), level="warning", links=[*answers, *links[1:]])
+    if side == "import" and study.use.export_prices is None and has_export_prices(dataset):
+        changes = {"use.export_prices": study.use.import_prices, "use.export_prices_column": None}
+        links.insert(0, Link(label="Use its export price too", changes=changes))
     own = currency_of(dataset, record)
     shown = study.prices.currency
     text = (

@@ -54,6 +54,15 @@ def test_the_pages_ask_with_a_button_for_each(prices, path, name):
     assert "0.0450 per kWh" in first_notice(study.replace(answers[1].changes)).text
 
 
+def test_the_export_price_beside_the_import_price_is_offered(prices):
+    dataset = add_files(prices, quantity="price")
+    notice = build_view("/data", ANSWER, Study.from_values({"use.import_prices": dataset})).blocks[0]
+    assert (notice.links[0].label, notice.links[0].changes["use.export_prices"]) == (
+        "Use its export price too",
+        dataset,
+    )
+
+
 @pytest.mark.parametrize(
     ("columns", "main", "bought", "sold"),
     [
