@@ -258,7 +258,7 @@ def _day(
         dark = zeros == hi - lo and not gaps and not any_above(load(table, OUT) + magnitude(load(table, LAG)), 0.0)
         if math.isnan(power[lo]):
             clocks[AGE] = clocks[QUIET] = 0
-        elif not (dark and clocks[QUIET] >= len(state.ring)):
+        elif not (dark and clocks[QUIET] >= len(state.ring) - STRETCH):
             clocks[QUIET] = clocks[QUIET] + hi - lo if dark else 0
             clocks[MIDNIGHT] = clocks[AGE] - lo - first_sample
             _stretch(kind, power[lo:hi], forecast[lo:hi], pace, scoring, state, totals, not outputs.size)

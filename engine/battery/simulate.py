@@ -12,6 +12,7 @@ from engine.battery.controllers import works_on_blocks
 from engine.battery.design import Design
 from engine.battery.groups import BlockGroup, Detail, Group, needs_every_output
 from engine.battery.lanes import LANES
+from engine.battery.traces import Following
 from engine.errors import InputError
 from engine.ramps.baselines import BaselineRuns
 from engine.ramps.compliance import Periods
@@ -32,15 +33,21 @@ _BYTES_A_DAY = 150  # of one design's totals
 # Below a hundred designs through a year of seconds, another worker would still be preparing the record at the end.
 _SPREAD_FROM_STEPS = 3 * 10**9
 
+_Rider = BaselineRuns | Following
 
-def simulate(power: Record, designs: Sequence[Design]) -> list[Totals]:
-    """Return each design's totals for each day of a record of available power. Each is cached on its own."""
+
+def simulate(power: Record, designs: Sequence[Design], followed: Design | None = None) -> list[Totals]:
+    """Return each design's totals for each day of a record of available power. Each is cached on its own.
+
+    If that takes a pass over the record, the design to be `followed` shares it, and `follow` then finds it cached.
+    """
     shared_key = cache.key_of("sweep", power)
     found: dict[Design, Any] = dict.fromkeys(design for design in designs if not design.baseline)
     plain = _plain_runs(power, designs)
 
     def run(some: list[Design]) -> None:
-        for results in _passes(power, some, list(plain.values()), Detail()):
+        riders: list[_Rider] = [Following(power, followed)] if followed and some else []
+        for results in _passes(power, some, [*riders, *plain.values()], Detail()):
             found.update(results)
             cache.save_all({f"{shared_key}/{design}": days for design, days in results.items()})
 
@@ -128,11 +135,11 @@ def _in_lanes(designs: Sequence[Design]) -> list[list[Design]]:
 
 
 def _passes(
-    power: Record, designs: list[Design], plain: list[BaselineRuns], detail: Detail
+    power: Record, designs: list[Design], riders: list[_Rider], detail: Detail
 ) -> Iterator[dict[Design, Totals]]:
-    """Yield the totals that each pass over the record gives. The plain strategies share the first."""
+    """Yield the totals that each pass over the record gives. The `riders` share the first."""
     in_lanes = _in_lanes(designs)
-    waiting = [runs for runs in plain if runs.waiting]
+    waiting = [each for each in riders if each.waiting]
     if not (in_lanes or waiting):
         return
     window_bytes = max((state.state_bytes(group[0], power) for group in in_lanes), default=0)
@@ -159,7 +166,7 @@ def _bounded(power: Record, in_lanes: list[list[Design]], detail: Detail) -> Abs
 
 
 def _one_pass(
-    power: Record, in_lanes: list[list[Design]], plain: list[BaselineRuns], detail: Detail
+    power: Record, in_lanes: list[list[Design]], riders: list[_Rider], detail: Detail
 ) -> dict[Design, Totals]:
     groups = [
         BlockGroup(each, power) if works_on_blocks(each[0].controller) else Group(each, power, detail)
@@ -167,15 +174,15 @@ def _one_pass(
     ]
     by_terms = {terms: Counting(power, terms) for terms in {each[0].terms for each in in_lanes}}
     countings = {each.key: each for each in by_terms.values()}
-    stream(_calls(power, groups, [*countings.values(), *plain], detail))
+    stream(_calls(power, groups, [*countings.values(), *riders], detail))
     counted = {terms: countings[each.key].by_day() for terms, each in by_terms.items()}
-    for runs in plain:
-        runs.finish()
+    for each in riders:
+        each.finish()
     return dict(each for group in groups for each in group.totals(counted[group.designs[0].terms]))
 
 
 def _calls(
-    power: Record, groups: list[Group | BlockGroup], sharing: list[Counting | BaselineRuns], detail: Detail
+    power: Record, groups: list[Group | BlockGroup], sharing: list[Counting | _Rider], detail: Detail
 ) -> Iterator[list[Call]]:
     """Yield the calls that take the groups, and what shares their pass, through each chunk."""
     leaders = [group.designs[0] for group in groups]

@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ from engine.ramps.baselines import Limiter
 from engine.ramps.forecasts import with_surroundings
 from engine.ramps.measures import Marks, Meter
 from engine.ramps.rule import RuleTerms
+from engine.runtime import cache
 from engine.runtime.cache import cached
+from engine.runtime.compiled import Call, stream
 from engine.series.record import Chunk, Record
 from engine.units import SECONDS_PER_HOUR, Floats
 
@@ -64,31 +67,38 @@ class Follower:
 
     def feed(self, chunk: Chunk) -> Floats:
         """Return three rows: the output, the battery's power (discharging is positive), and the kWh then stored."""
+        return self.steps(chunk, self.ahead(chunk))
+
+    def ahead(self, chunk: Chunk) -> Floats:
+        """Return what `steps` needs beside the chunk. Only this reads the record."""
+        if self._limiter:
+            return with_surroundings(self._power, chunk, self._limiter.steps)
+        return state.forecast_of(self._design, self._power, chunk)
+
+    def steps(self, chunk: Chunk, ahead: Floats) -> Floats:
+        """Return the rows of `feed`."""
         design, power = self._design, self._power
         if works_on_blocks(design.controller):
             return epri.run_blocks(chunk.values, epri.settings_of(design, power.step_s), self._last_block)
         if limiter := self._limiter:
             rows = np.zeros((3, chunk.values.size))
-            rows[0] = limiter.feed(with_surroundings(power, chunk, limiter.steps), limiter.steps)
+            rows[0] = limiter.feed(ahead, limiter.steps)
             return rows
         rows = np.empty((3, chunk.values.size))
-        forecast = state.forecast_of(design, power, chunk)
         calendar = self._calendar[chunk.first_day :]
         rule = state.pace_of(design, power.step_s), state.scoring_of([design], power)
-        kernels.trace_days(
-            state.kind_of(design), chunk.values, forecast, chunk.edges, calendar, *rule, self._state, rows
-        )
+        kernels.trace_days(state.kind_of(design), chunk.values, ahead, chunk.edges, calendar, *rule, self._state, rows)
         rows[2] *= power.step_s / SECONDS_PER_HOUR
         return rows
 
-    def saved(self) -> list[Any]:
+    def saved(self) -> Floats:
         """Return a copy of all that carries over to the next chunk."""
-        return [each.copy() for each in self._carried()]
+        return np.concatenate([each.ravel() for each in self._carried()], dtype=np.float64)
 
-    def restore(self, saved: list[Any]) -> None:
+    def restore(self, saved: Floats) -> None:
         """Go on from where `saved` was called."""
-        for own, values in zip(self._carried(), saved, strict=True):
-            own[:] = values
+        for own in self._carried():
+            own[:], saved = saved[: own.size].reshape(own.shape), saved[own.size :]
 
     def _carried(self) -> list[Any]:
         return [self._limiter.previous] if self._limiter else [*self._state, self._last_block]
@@ -105,27 +115,60 @@ class Followed:
     rises: Floats
     falls: Floats
     deepest_day_kwh: float
-    starts: dict[int, list[Any]]
+    starts: dict[int, Floats]
 
 
-@cached
+class Following:
+    """A design on its way through a record, in a pass that a sweep may share."""
+
+    def __init__(self, power: Record, design: Design) -> None:
+        self._key = _followed_key(power, design)
+        self._follower = Follower(design, power)
+        self._meter = Meter(design.terms, power)
+        self._counts: list[tuple[Floats, Floats]] = []
+        self._starts: dict[int, Floats] = {}
+        self._deepest_kwh = 0.0
+
+    @property
+    def waiting(self) -> bool:
+        """Return whether a pass is needed."""
+        return cache.load(self._key) is None
+
+    def calls(self, chunk: Chunk) -> list[Call]:
+        """Return the call that takes the design through the record's next chunk."""
+        return [partial(self._feed, chunk, self._follower.ahead(chunk))]
+
+    def finish(self) -> Followed:
+        """Keep the result, once the call for the last chunk has been made."""
+        rises, falls = np.concatenate(self._counts, axis=1)
+        found = Followed(rises, falls, float(self._deepest_kwh), self._starts)
+        cache.save(self._key, found)
+        return found
+
+    def _feed(self, chunk: Chunk, ahead: Floats) -> None:
+        start = self._follower.saved()
+        if len(self._starts) * start.nbytes < _MOST_KEPT_BYTES:
+            self._starts[chunk.first_day] = start
+        out, _, stored = self._follower.steps(chunk, ahead)
+        self._counts.append(self._meter.count(chunk, out))
+        days = chunk.edges[:-1]
+        swings_kwh = np.maximum.reduceat(stored, days) - np.minimum.reduceat(stored, days)
+        self._deepest_kwh = max(self._deepest_kwh, swings_kwh.max())
+
+
 def follow(power: Record, design: Design) -> Followed:
     """Run a design through a record on its own, and count its violations with the code that checks a plant."""
-    follower = Follower(design, power)
-    meter = Meter(design.terms, power)
-    counts = []
-    starts: dict[int, list[Any]] = {}
-    deepest_kwh = 0.0
-    start_bytes = sum(each.nbytes for each in follower.saved())
-    for chunk in power.chunks("Checking the design step by step"):
-        if len(starts) * start_bytes < _MOST_KEPT_BYTES:
-            starts[chunk.first_day] = follower.saved()
-        out, _, stored = follower.feed(chunk)
-        counts.append(meter.count(chunk, out))
-        days = chunk.edges[:-1]
-        deepest_kwh = max(deepest_kwh, np.max(np.maximum.reduceat(stored, days) - np.minimum.reduceat(stored, days)))
-    rises, falls = np.concatenate(counts, axis=1)
-    return Followed(rises, falls, float(deepest_kwh), starts)
+    key = _followed_key(power, design)
+    with cache.one_at_a_time(key):
+        if found := cache.load(key):
+            return found
+        following = Following(power, design)
+        stream(map(following.calls, power.chunks("Checking the design step by step")))
+        return following.finish()
+
+
+def _followed_key(power: Record, design: Design) -> str:
+    return cache.key_of("followed", power, design)
 
 
 def traces(power: Record, terms: RuleTerms, design: Design, from_day: int = 0) -> Iterator[tuple[Chunk, Trace]]:

@@ -169,7 +169,7 @@ class Record:
         """Return all values, in the unit of `UNITS`, by the local time at which each interval starts."""
         return pd.Series(self.read(), self.times(np.arange(self.length)), name=self.name or self.quantity)
 
-    @property
+    @cached_property
     def cache_key(self) -> str:
         """Return what stands for this record in the cache."""
         grid = (self.start_ns, self.step_ns, self.length)
@@ -300,6 +300,13 @@ class Record:
             return np.concatenate(parts, dtype=np.float64)
 
         return dataclasses.replace(self, key=key, source=source)
+
+    def in_memory(self) -> "Record":
+        """Return this record for many passes. Unless it is long, it keeps its values from the first read on."""
+        if self.length >= LONG_SAMPLES:
+            return self
+        values = lru_cache(maxsize=1)(self.read)
+        return dataclasses.replace(self, source=lambda lo, hi: values()[lo:hi].copy())
 
 
 _BLOCK_SAMPLES = 4 * 86_400

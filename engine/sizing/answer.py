@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from engine.battery.design import PLAIN_STRATEGIES
-from engine.runtime import progress
+from engine.runtime import cache, progress
+from engine.runtime.lazy import cached_property
 from engine.sizing import ladders
 from engine.sizing.curve import Curve
 from engine.sizing.evaluation import checked, evaluate
-from engine.sizing.option import Option
+from engine.sizing.option import Option, Outcome
 from engine.sizing.pricing import cheapest, choose, price
 from engine.sizing.question import Question
 from engine.sizing.search import search
@@ -33,16 +34,20 @@ class Answer:
     curve: Curve
     finalists: list[Option]
 
-    @property
+    @cached_property
     def recommended(self) -> Option:
         """Return the one recommendation: the cheapest design that complies. Its `battery_kwh` may be zero.
 
         If the question lists containers, a battery is a whole number of one. Mind `has_recommendation`.
         """
         options = [*self.baselines.values(), *self._by_capacity([*self.curve.batteries, *self.finalists])]
-        if self.question.options.listed_containers():
-            options = [each for each in options if each.design.quote or not each.battery]
-        return choose(options)
+        return choose(self.on_offer(options))
+
+    def on_offer(self, options: list[Option]) -> list[Option]:
+        """Return the options that can be bought: if the question lists containers, no battery but those."""
+        if not self.question.options.listed_containers():
+            return options
+        return [each for each in options if each.design.quote or not each.battery]
 
     @property
     def has_recommendation(self) -> bool:
@@ -101,18 +106,31 @@ class Answer:
 
 def solve(question: Question, *, drawn: bool = True) -> Answer:
     """Return the answer to a question. Unless it is to be `drawn`, its curve holds only what the search needed."""
+
+    def outcomes() -> list[list[Outcome]]:
+        answer = _searched(question, drawn)
+        parts = (answer.baselines.values(), answer.curve.batteries, answer.finalists)
+        return [[option.outcome for option in part] for part in parts]
+
+    kept = cache.remember(cache.key_of("answer", question, drawn), outcomes)
+    baselines, batteries, finalists = (price(question, part) for part in kept)
+    return Answer(question, dict(zip(PLAIN_STRATEGIES, baselines, strict=True)), Curve(batteries), finalists)
+
+
+def _searched(question: Question, drawn: bool) -> Answer:
     with progress.part(0, 0.6):
         found = search(question)
     with progress.part(0.6, 0.7):
         finalists = found.finalists + _with_extras(question)
-    with progress.part(0.7, 0.9):
+    with progress.part(0.7, 0.95):
         plain = [question.plain(strategy) for strategy in PLAIN_STRATEGIES]
-        options = evaluate(question, plain + (found.to_draw if drawn else []))
+        likely = None if question.is_estimate else choose(finalists).design
+        options = evaluate(question, plain + (found.to_draw if drawn else []), to_check=likely)
     curve = Curve.of(found.batteries + options[len(plain) :])
     on_curve = {each.design for each in curve.batteries}
     finalists = [each for each in finalists if each.design not in on_curve]
     answer = Answer(question, dict(zip(PLAIN_STRATEGIES, options, strict=False)), curve, finalists)
-    with progress.part(0.9, 1):
+    with progress.part(0.95, 1):
         return answer if question.is_estimate else _with_checked_winner(answer)
 
 

@@ -19,12 +19,15 @@ from engine.sizing.question import Question
 from engine.units import Floats
 
 
-def evaluate(question: Question, designs: Sequence[Design]) -> list[Option]:
-    """Simulate and price some designs. Those that are not in the cache share one pass over the record."""
+def evaluate(question: Question, designs: Sequence[Design], to_check: Design | None = None) -> list[Option]:
+    """Simulate and price some designs.
+
+    Those that are not in the cache share one pass over the record. So does one that will be `checked` afterwards.
+    """
     outcomes = []
     for some in progress.steps(batches(question.power, designs)):
         wanted = [*some, *(at_end_of_life(question, each) for each in some)]
-        days = dict(zip(wanted, simulate(question.power, wanted), strict=True))
+        days = dict(zip(wanted, simulate(question.power, wanted, to_check), strict=True))
         outcomes += [outcome_of(question, each, days[each], days[at_end_of_life(question, each)]) for each in some]
     return price(question, outcomes)
 

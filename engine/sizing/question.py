@@ -21,6 +21,7 @@ from engine.errors import GENERATE_SECONDS, InputError
 from engine.money.prices import Prices
 from engine.ramps.compliance import Periods
 from engine.ramps.rule import RampRule, RuleTerms
+from engine.runtime import cache
 from engine.runtime.lazy import cached_property
 from engine.series.record import LONG_SAMPLES, Record
 from engine.series.resample import block_means
@@ -36,6 +37,9 @@ _SMALL_KW = 100
 _SIZING_STEPS_S, _FINE_SIZING_STEPS_S = (12, 10, 6, 5, 4, 2), (4, 5, 2)
 # It is screened on still coarser means.
 _SCREENING_STEPS_S = (20, 15)
+# From this size on, a plant smooths the clouds so much that those means give a first answer.
+_LARGE_KW = 10_000
+_NOT_SEARCHED = ("day", "strategy", "inspect_kwh", "compare_limits", "fit_limits", "pinned")
 
 
 @dataclass(frozen=True)
@@ -97,6 +101,13 @@ class Question:
             return self.changed(rule={"compliance_pct": None}, battery={"budget_pct": None})
         return self.changed(rule={"compliance_pct": required_pct})
 
+    @cached_property
+    def cache_key(self) -> str:
+        """Return what stands for this question in the cache. The settings of what is shown are no part of it."""
+        options = {name: value for name, value in self.options if name not in _NOT_SEARCHED}
+        sections = (self.rule, self.battery, self.prices, options)
+        return cache.key_of(self.power, self.rated_kw, *sections, self.is_estimate, self.estimate)
+
     @property
     def is_long(self) -> bool:
         """Return whether each pass over the record is a wait."""
@@ -120,6 +131,11 @@ class Question:
     def coarsest(self) -> "Question":
         """Return this question at the coarsest step that it allows, which may be its own."""
         return self.estimate.coarsest if self.estimate else self
+
+    @property
+    def first_look(self) -> "Question | None":
+        """Return the estimate that a page shows first, if there is any."""
+        return self.estimate.coarsest if self.estimate and self.rated_kw >= _LARGE_KW else self.estimate
 
     def _holds_at(self, step_s: float) -> bool:
         """Return whether the rule and the costs mean the same on means over a step."""

@@ -26,7 +26,8 @@ class Sizing(Answer):
     @classmethod
     def of(cls, question: Question) -> "Sizing":
         """Return the answer to a question."""
-        return cls(**vars(solve(question)))
+        answer = solve(question)
+        return cls(question, answer.baselines, answer.curve, answer.finalists)
 
     @property
     def asked(self) -> Question:

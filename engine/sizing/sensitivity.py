@@ -109,9 +109,7 @@ def resample(answer: Answer, seed: int = 0) -> Interval | None:
     question = answer.question
     if not answer.has_recommendation or math.isnan(answer.recommended.vlcoe):
         return None
-    options = [each for each in answer.options if not each.is_bound]
-    if question.options.listed_containers():
-        options = [each for each in options if each.design.quote or not each.battery]
+    options = answer.on_offer([each for each in answer.options if not each.is_bound])
     draws_periods = answer.recommended.design.budget is not None
     if not draws_periods:
         options = [each for each in options if not each.design.budget]
