@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable
 from functools import cache
 
+import numpy as np
+
 from engine.battery import control, counting, lanes
 from engine.battery.control import ETA, EXCESS_DOWN, EXCESS_UP, FLOOR, LAG, OUT, STORED, Bounds, Cells, Pace
 from engine.battery.counting import (
@@ -281,12 +283,13 @@ def sweep_days(kind: int) -> Callable[..., None]:
         `forecast` is the ceiling that a forecast gives, or empty. Unless the zeroed `outputs` are empty, they take
         every output, and the caller counts their violations.
         """
+        own = np.int64(kind)  # as a plain number, so that every kind's sweep is made of the same compiled pieces
         for day in range(edges.size - 1):
             lo, hi = edges[day], edges[day + 1]
             if calendar[day, 0]:
                 counting.begin_period(state)
             first_sample = calendar[day, 1]
-            _day(kind, power[lo:hi], forecast[lo:hi], pace, scoring, state, totals[day], outputs[lo:hi], first_sample)
+            _day(own, power[lo:hi], forecast[lo:hi], pace, scoring, state, totals[day], outputs[lo:hi], first_sample)
 
     return variant(run, kind, uses=(control, counting, lanes), _nrt=False)
 

@@ -73,16 +73,18 @@ def _blend_segments(values: Floats, bounds: Ints, weights: Floats, night: int) -
         segment = values[bounds[i] : bounds[i + 1]]
         size = segment.size
         # As in pvlib, a segment is mirrored once at each end.
-        pad = min(size, 2 ** (weights.size - 1))
+        pad = min(size, 1 << (weights.size - 1))
         sums = np.zeros(size + 2 * pad + 1)
         for t in range(-pad, size + pad):
             sums[t + pad + 1] = sums[t + pad] + segment[-t - 1 if t < 0 else t if t < size else 2 * size - 1 - t]
         room = _room_to_night(segment, night)
         for lo in range(0, size, _STRETCH):
             own, rooms = segment[lo : lo + _STRETCH], room[lo : lo + _STRETCH]
-            if rooms.max() == 0:
+            narrowest, widest, middle = rooms[0], rooms[0], lo + pad + 1
+            for t in range(rooms.size):  # `min` and `max` of an array take a second to compile
+                narrowest, widest = min(narrowest, rooms[t]), max(widest, rooms[t])
+            if widest == 0:
                 continue
-            narrowest, middle = rooms.min(), lo + pad + 1
             for t in range(own.size):
                 own[t] *= weights[0]
             for scale in range(1, weights.size):

@@ -19,6 +19,7 @@ import numba
 
 from engine.runtime import settings
 from engine.runtime.kernel_cache import KernelCache
+from engine.runtime.pieces import PieceCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -48,7 +49,7 @@ def inlined(function: F) -> F:
     """Compile a piece of a kernel, which allocates nothing and is never called from Python."""
     # Counting references would cost more than a short loop does.
     alone: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(forceinline=True, error_model="numpy", **alone)(function))
+    return cast(F, numba.njit(forceinline=True, error_model="numpy", pipeline_class=PieceCompiler, **alone)(function))
 
 
 def variant(function: F, *choices: int, uses: Sequence[ModuleType], **options: Any) -> F:
