@@ -67,9 +67,9 @@ def _prepare_for_compiling(args: argparse.Namespace) -> None:
     log.setLevel(logging.INFO)
     log.addHandler(logging.StreamHandler())
     if args.command in _SIZING_COMMANDS:
-        from engine.study.first_run import compile_ahead
+        from engine.study.first_run import FOR_A_COMMAND, compile_ahead
         from engine.study.model import Study
         from engine.study.presets import PRESETS
 
         preset = PRESETS[getattr(args, "preset", None) or "published"]
-        compile_ahead(Study.from_values(preset.values), ["batteries", "ramps"])
+        compile_ahead(Study.from_values(preset.values), FOR_A_COMMAND)

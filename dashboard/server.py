@@ -42,7 +42,7 @@ def create_server() -> flask.Flask:
         _log.critical("%s", error)
         sys.exit(_GUNICORN_APP_FAILED)
     if not settings.redis_url():
-        first_run.compile_ahead(Study.from_values(PRESETS[START].values), list(first_run.PARTS))
+        first_run.compile_ahead(Study.from_values(PRESETS[START].values), first_run.FOR_A_SERVER)
     server = create_app().server
     guard(server)
     server.after_request(_compress_bundle)

@@ -48,6 +48,15 @@ class Pace(NamedTuple):
     mean_fall: float
 
 
+class Seen(NamedTuple):
+    """Where `window` is in its block, as the row for the next output, and the block's lowest and highest so far."""
+
+    place: int
+    least: Lanes
+    most: Lanes
+    has_block_before: bool
+
+
 class Cells(NamedTuple):
     """A table's defining rows, with what follows from them."""
 
@@ -68,11 +77,6 @@ def cells_of(table: Floats) -> Cells:
     most_kw, pull, eta, inverse = load(table, POWER), load(table, PULL), load(table, ETA), load(table, INVERSE_ETA)
     offset = 0.0 - load(table, REST) * pull
     return Cells(load(table, USABLE), most_kw, 0.0 - most_kw, offset, pull, eta, inverse, 0.0 - eta, 0.0 - inverse)
-
-
-@inlined
-def _standard(pace: Pace, previous: Lanes) -> Bounds:
-    return high(previous - pace.fall, 0.0), previous + pace.rise
 
 
 @inlined
@@ -113,45 +117,49 @@ def own_ceiling(cells: Cells, pace: Pace, table: Floats, stored: Lanes, power: f
 
 
 @inlined
-def _window(pace: Pace, memory: Floats, previous: Lanes) -> Bounds:
-    least, most = _extremes_of_window(memory, previous)
-    lowest, highest = _standard(pace, previous)
+def recalled(memory: Floats) -> Seen:
+    """Return what `window` had seen when it was last told to `remember`."""
+    return Seen(int(memory[_PLACE, 0]), load(memory, _LOW), load(memory, _HIGH), memory[_PLACE, 1] > 0)
+
+
+@inlined
+def remember(memory: Floats, seen: Seen) -> None:
+    """Keep what `window` has seen for the next call."""
+    memory[_PLACE, 0] = seen.place
+    memory[_PLACE, 1] = seen.has_block_before
+    store(memory, _LOW, seen.least)
+    store(memory, _HIGH, seen.most)
+
+
+@inlined
+def after(memory: Floats, seen: Seen, newest: Lanes) -> Seen:
+    """Take in an output.
+
+    Outputs come in blocks of one window, so a window is the end of one block and the start of the next. The extremes of
+    the first are looked up in a table that is made once a block, whose used rows take the new outputs.
+    """
+    store(memory, seen.place, newest)
+    if seen.place + 2 < len(memory):
+        return Seen(seen.place + 2, low(seen.least, newest), high(seen.most, newest), seen.has_block_before)
+    least, most = newest, newest
+    for row in range(seen.place, MEMORY_ROWS - 1, -2):
+        least, most = low(least, load(memory, row)), high(most, load(memory, row))
+        store(memory, row, least)
+        store(memory, row + 1, most)
+    return Seen(MEMORY_ROWS, newest, newest, True)
+
+
+@inlined
+def bounds(kind: int, pace: Pace, memory: Floats, seen: Seen, previous: Lanes) -> Bounds:
+    """Return the lowest and highest output that the rule allows a controller."""
+    lowest, highest = high(previous - pace.fall, 0.0), previous + pace.rise
+    if kind != WINDOW:
+        return lowest, highest
+    least, most = seen.least, seen.most
+    if seen.has_block_before:
+        least, most = low(load(memory, seen.place), least), high(load(memory, seen.place + 1), most)
     highest = low(least + pace.window_rise, highest)
     return low(high(most - pace.window_fall, lowest), highest), highest
-
-
-@inlined
-def _extremes_of_window(memory: Floats, newest: Lanes) -> Bounds:
-    """Take in an output, and return the lowest and highest of the last window's.
-
-    Outputs come in blocks of one window, so a window is the end of one block and the start of the next. The first is
-    looked up in a table that is made once a block, whose used rows take the new outputs.
-    """
-    size, place = (len(memory) - MEMORY_ROWS) // 2, int(memory[_PLACE, 0])
-    store(memory, MEMORY_ROWS + 2 * place, newest)
-    least, most = low(load(memory, _LOW), newest), high(load(memory, _HIGH), newest)
-    place += 1
-    if place == size:
-        least, most, place = newest, newest, 0
-        for row in range(len(memory) - 2, MEMORY_ROWS - 1, -2):
-            least, most = low(least, load(memory, row)), high(most, load(memory, row))
-            store(memory, row, least)
-            store(memory, row + 1, most)
-        least, most = spread(math.inf), spread(-math.inf)
-        memory[_PLACE, 1] = 1
-    memory[_PLACE, 0] = place
-    store(memory, _LOW, least)
-    store(memory, _HIGH, most)
-    if not memory[_PLACE, 1]:  # the segment's first block has none before it
-        return least, most
-    row = MEMORY_ROWS + 2 * place
-    return low(load(memory, row), least), high(load(memory, row + 1), most)
-
-
-@inlined
-def bounds(kind: int, pace: Pace, memory: Floats, previous: Lanes) -> Bounds:
-    """Return the lowest and highest output that the rule allows a controller."""
-    return _window(pace, memory, previous) if kind == WINDOW else _standard(pace, previous)
 
 
 @inlined
@@ -176,9 +184,7 @@ def begin(kind: int, cells: Cells, pace: Pace, table: Floats, memory: Floats, po
         store(table, FLOOR, floor)
         out = low(_bridge(cells, pace.fall, load(table, STORED), pace.fall / 2) + (floor + load(table, HEADROOM)), out)
     if kind == WINDOW:
-        store(memory, _PLACE, spread(0.0))
-        store(memory, _LOW, out)
-        store(memory, _HIGH, out)
+        remember(memory, Seen(MEMORY_ROWS, out, out, False))
     return out
 
 

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from engine.battery import control, counting, lanes
-from engine.battery.control import ETA, EXCESS_DOWN, EXCESS_UP, FLOOR, LAG, OUT, STORED, Bounds, Cells, Pace
+from engine.battery.control import ETA, EXCESS_DOWN, EXCESS_UP, FLOOR, LAG, OUT, STORED, Bounds, Cells, Pace, Seen
 from engine.battery.counting import (
     AGE,
     COUNTED,
@@ -19,7 +19,6 @@ from engine.battery.counting import (
     QUIET,
     ROUNDING,
     SINCE_SHORT,
-    SINCE_STEEP,
     STRETCH,
     Scoring,
     State,
@@ -42,9 +41,10 @@ def _add(totals: Floats, row: int, value: Lanes) -> None:
 
 @inlined
 def _bounds(
-    kind: int, cells: Cells, pace: Pace, state: State, stored: Lanes, previous: Lanes, power: float, forecast: float
-) -> Bounds:
-    lowest, highest = control.bounds(kind, pace, state.memory, previous)
+    kind: int, cells: Cells, pace: Pace, state: State, seen: Seen, stored: Lanes, previous: Lanes, power: float,
+    forecast: float,
+) -> Bounds:  # fmt: skip
+    lowest, highest = control.bounds(kind, pace, state.memory, seen, previous)
     if kind == control.CEILING:
         ceiling = control.own_ceiling(cells, pace, state.table, stored, power, state.clocks[COUNTED])
         highest = control.under(ceiling, lowest, highest)
@@ -61,7 +61,7 @@ def _steer(
     table, ring, mask = state.table, state.ring, len(state.ring) - 1
     cells, stored, out = control.cells_of(table), load(table, STORED), load(table, OUT)
     curtailed, charged, peak = load(totals, CURTAILED), load(totals, CHARGED), load(totals, PEAK)
-    taken, steepest = power.size, spread(0.0)
+    taken, seen = power.size, control.recalled(state.memory)
     fell_short = forecast.size > 0  # a forecast's ceiling can break a limit too
     may_coast = kind != control.WINDOW and not forecast.size
     margin = scoring.tolerance
@@ -70,13 +70,13 @@ def _steer(
     for t in range(power.size):
         now, before, previous = power[t], stored, out
         allowed = forecast[t] if kind != control.STANDARD and forecast.size else math.inf
-        lowest, highest = _bounds(kind, cells, pace, state, stored, previous, now, allowed)
+        if kind == control.WINDOW:
+            seen = control.after(state.memory, seen, previous)
+        lowest, highest = _bounds(kind, cells, pace, state, seen, stored, previous, now, allowed)
         flow, out, stored = control.step(cells, stored, lowest, highest, now)
         store(ring, (age + t) & mask, out)
         if kind == control.CEILING and scoring.feedback:
             counting.feed_back(state, age + t, scoring, now, previous - out)
-        if kind == control.WINDOW:
-            steepest = high(steepest, magnitude(out - previous))
         curtailed += flow + now - out
         charged, peak = charged - low(flow, 0.0), high(peak, magnitude(flow))
         if any_above(lowest - now, flow):
@@ -90,8 +90,8 @@ def _steer(
                 break
     if fell_short:
         state.clocks[SINCE_SHORT] = 0
-    if kind == control.WINDOW and any_above(steepest, low(scoring.rise, scoring.fall)):
-        state.clocks[SINCE_STEEP] = 0
+    if kind == control.WINDOW:
+        control.remember(state.memory, seen)
     store(table, STORED, stored)
     store(table, OUT, out)
     store(totals, CURTAILED, curtailed)
@@ -169,6 +169,15 @@ def _count_falls(state: State, first: int, stop: int, scoring: Scoring, totals: 
 
 
 @inlined
+def _has_steep_step(ring: Floats, first: int, stop: int, scoring: Scoring) -> bool:
+    mask, gentle = len(ring) - 1, low(scoring.rise, scoring.fall)
+    for n in range(first, stop):  # noqa: SIM110 (numba has no `any` of a generator)
+        if any_above(magnitude(load(ring, n & mask) - load(ring, (n - 1) & mask)), gentle):
+            return True
+    return False
+
+
+@inlined
 def _score_steps(rises_too: bool, state: State, first: int, stop: int, scoring: Scoring, totals: Floats) -> None:
     """Score some outputs from step to step. `LAG` is how far the follower of the balancing definition is above them."""
     table, ring, mask, tolerance = state.table, state.ring, len(state.ring) - 1, scoring.tolerance
@@ -226,12 +235,13 @@ def _stretch(
     _add_up(state.ring, first, stop, scoring.minute, totals)
     if counts and since_short < len(state.ring):
         _count_falls(state, first, stop, scoring, totals)
-    was_steep = since_short == 0 or (kind == control.WINDOW and clocks[SINCE_STEEP] == 0)
-    if scoring.energies and (was_steep or any_above(magnitude(load(table, LAG)), 0.0)):
+    if scoring.energies and (
+        since_short == 0
+        or any_above(magnitude(load(table, LAG)), 0.0)
+        or (kind == control.WINDOW and _has_steep_step(state.ring, max(first, 1), stop, scoring))
+    ):
         _score_steps(kind == control.WINDOW, state, max(first, 1), stop, scoring, totals)
     clocks[AGE], clocks[SINCE_SHORT] = stop, since_short + power.size
-    if kind == control.WINDOW:
-        clocks[SINCE_STEEP] += power.size
 
 
 @inlined
@@ -314,8 +324,11 @@ def _trace_days(
                 store(table, STORED, stored)
                 out, clocks[AGE] = _begin(kind, pace, state, now, allowed), 1
             elif clocks[QUIET] <= len(ring):  # after that, nothing moves until dawn
-                previous = out
-                lowest, highest = _bounds(kind, cells, pace, state, stored, previous, now, allowed)
+                previous, seen = out, control.recalled(state.memory)
+                if kind == control.WINDOW:
+                    seen = control.after(state.memory, seen, previous)
+                    control.remember(state.memory, seen)
+                lowest, highest = _bounds(kind, cells, pace, state, seen, stored, previous, now, allowed)
                 flow, out, stored = control.step(cells, stored, lowest, highest, now)
                 if kind == control.CEILING and scoring.feedback:
                     clocks[MIDNIGHT] = age - (t - edges[day]) - calendar[day, 1]

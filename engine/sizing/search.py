@@ -214,6 +214,8 @@ def _in_the_running(families: list[Family], doubt: float) -> list[Family]:
 
 def _found(question: Question, families: list[Family]) -> Found:
     finalists = [option for family in families if (option := family.best().option)]
+    if not any(each.has_battery for each in families):
+        return Found([], [], finalists)
     leader = _leader(families, has_battery=True)
     setting, best = leader.ranked()[0]
     batteries = [trial.option for trial in sorted(leader.lines[setting].values()) if trial.option]

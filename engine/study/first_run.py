@@ -16,6 +16,11 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.battery.controllers import ControllerName
+from engine.battery.design import Design
+from engine.battery.groups import Detail, Group
+from engine.battery.state import NO_FORECAST
+from engine.battery.traces import Follower
 from engine.ramps.baselines import Baseline, run_baselines
 from engine.ramps.forecasts import persistence_ceiling
 from engine.runtime import compiled, settings, work
@@ -59,14 +64,16 @@ def _scrap_of_power(study: Study) -> Record:
     return Record.from_values(shares * study.plant.rated_kw, "2024-06-01 11:00", 1, "power")
 
 
-def _sky(study: Study) -> None:
-    study_power(study).read(0, 1)
-
-
 def _batteries(study: Study) -> None:
-    from engine import size_battery
-
-    size_battery(_scrap_of_power(study), study.plant.rated_kw, study.rule, study.battery, study.prices, study.sizing)
+    power = _scrap_of_power(study)
+    chunk = next(power.chunks())
+    terms = study.rule.terms(study.plant.rated_kw)
+    names: list[ControllerName] = ["standard"] if study.battery.controller == "standard" else ["held", "standard"]
+    for name in names:
+        Group([Design(1.0, terms, controller=name)], power, Detail()).feed(chunk, NO_FORECAST)
+    Follower(Design(1.0, terms), power).feed(chunk)
+    if study.battery.controller != "standard":  # the first page does without, but a required compliance does not
+        Group([Design(1.0, terms, controller="window")], power, Detail()).feed(chunk, NO_FORECAST)
 
 
 def _ramps(study: Study) -> None:
@@ -75,7 +82,14 @@ def _ramps(study: Study) -> None:
         run_baselines(_scrap_of_power(study), terms, [baseline])
 
 
-PARTS: dict[str, Callable[[Study], None]] = {"sky": _sky, "batteries": _batteries, "ramps": _ramps}
+def _sky_and_ramps(study: Study) -> None:
+    study_power(study).read(0, 1)
+    _ramps(study)
+
+
+PARTS: dict[str, Callable[[Study], None]] = {"batteries": _batteries, "ramps": _ramps, "sky and ramps": _sky_and_ramps}
+# A server has its own start to see to. A command compiles the sky itself, if its data needs one.
+FOR_A_SERVER, FOR_A_COMMAND = ("batteries", "sky and ramps"), ("batteries", "ramps")
 
 
 def _end_with_parent() -> None:

@@ -101,6 +101,12 @@ class Planner:
         )
         return self.settled()
 
+    def click_chart(self, card, x, y):
+        """Point at a place until its label shows, and click. Plotly drops a click that comes before the label."""
+        self.page.mouse.move(x, y)
+        card.locator(".hoverlayer text").first.wait_for(state="attached")
+        return self.changing(lambda: (self.page.mouse.down(), self.page.mouse.up()))
+
     def field(self, name):
         return self.page.locator(f'[data-field="{name}"]').first
 

@@ -67,7 +67,7 @@ def test_a_bar_opens_its_event_from_another_tab(planner):
     place(planner.card("compliance"), 200)
     bar = planner.card("compliance").locator(".point").nth(2).bounding_box()
     plot = planner.card("compliance").locator(".nsewdrag").bounding_box()
-    planner.changing(lambda: page.mouse.click(bar["x"] + 9, plot["y"] + plot["height"] - 9, delay=100))
+    planner.click_chart(planner.card("compliance"), bar["x"] + 9, plot["y"] + plot["height"] - 9)
     assert "2021-07-07" in planner.card("event").locator("h2").inner_text()
     assert 0 <= top(page.locator(".tabs")) < 60
 

@@ -99,7 +99,7 @@ def test_a_stricter_requirement_never_costs_less(roof):
 
 def test_the_winner_is_counted_again_and_dropped_if_it_then_fails(roof, monkeypatch):
     question = roof.changed(battery={"controller": "standard"})
-    first, follow = solve(question).recommended, evaluation.follow
+    first, follow = solve(question, drawn=False).recommended, evaluation.follow  # an answer that is kept apart
 
     def with_rises(power, design):
         found = follow(power, design)
