@@ -72,8 +72,8 @@ def main() -> None:
     """Print both errors for each case, and then over all."""
     first_errors, exact_errors = [], []
     for name, question in _questions():
-        assert question.first_look
-        first, exact = (solve(each, drawn=False).recommended for each in (question.first_look, question))
+        assert question.estimate
+        first, exact = (solve(each, drawn=False).recommended for each in (question.estimate, question))
         first_errors.append(first.added_cost / exact.added_cost - 1)
         exact_errors.append(exact.added_cost / exhaustive(question, exact) - 1)
         print(

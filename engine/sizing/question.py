@@ -37,8 +37,6 @@ _SMALL_KW = 100
 _SIZING_STEPS_S, _FINE_SIZING_STEPS_S = (12, 10, 6, 5, 4, 2), (4, 5, 2)
 # It is screened on still coarser means.
 _SCREENING_STEPS_S = (20, 15)
-# From this size on, a plant smooths the clouds so much that those means give a first answer.
-_LARGE_KW = 10_000
 _NOT_SEARCHED = ("day", "strategy", "inspect_kwh", "compare_limits", "fit_limits", "pinned")
 
 
@@ -131,11 +129,6 @@ class Question:
     def coarsest(self) -> "Question":
         """Return this question at the coarsest step that it allows, which may be its own."""
         return self.estimate.coarsest if self.estimate else self
-
-    @property
-    def first_look(self) -> "Question | None":
-        """Return the estimate that a page shows first, if there is any."""
-        return self.estimate.coarsest if self.estimate and self.rated_kw >= _LARGE_KW else self.estimate
 
     def _holds_at(self, step_s: float) -> bool:
         """Return whether the rule and the costs mean the same on means over a step."""

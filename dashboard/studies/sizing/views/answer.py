@@ -37,7 +37,7 @@ _NOTABLE_REGRET_PCT = 5
 
 def estimate(study: Study) -> View | None:
     """Return the answer at a coarser step, if the record is long."""
-    question = sizing_question(study).first_look
+    question = sizing_question(study).estimate
     if question is None or study.sizing.sizes:
         return None
     return _view(study, solve(question), _PENDING)
