@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from engine.ramps.measures import steps_per_minute
 from engine.ramps.nowcast import forecast_ceiling
 from engine.ramps.rule import PRODUCING, Period, RuleTerms
 from engine.ramps.scoring import StepLimits
-from engine.series.record import Chunk, Record
+from engine.runtime import cache
+from engine.series.record import LONG_SAMPLES, Chunk, Record
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
 
 NO_FORECAST = np.empty(0)
@@ -35,7 +36,13 @@ def forecast_of(design: Design, power: Record, chunk: Chunk) -> Floats:
     """Return what a design's forecast allows in a chunk, or an empty array if it has none."""
     if not design.horizon_s or design.terms.down_kw_s == math.inf:
         return NO_FORECAST
-    return forecast_ceiling(power, chunk, design.terms, design.horizon_s, design.skill)
+    outlook = (design.terms, design.horizon_s, design.skill)
+    compute = partial(forecast_ceiling, power, chunk, *outlook)
+    if not design.skill or power.length >= LONG_SAMPLES:
+        return compute()
+    # A search asks for this in each of its rounds. The kernel is compiled for arrays that can be written to.
+    key = cache.key_of("nowcast", power, chunk.offset, chunk.values.size, outlook)
+    return cache.remember(key, compute, shared=False).copy()
 
 
 def pace_of(design: Design, step_s: float) -> control.Pace:

@@ -29,8 +29,11 @@ class PowerLimited:
     faster: Option | None
 
 
-def by_controller(answer: Answer) -> dict[ControllerName, Option | None]:
-    """Return the best battery of every controller that can be run under the rule, or None where none complies."""
+def by_controller(answer: Answer, *, coarse: bool = False) -> dict[ControllerName, Option | None]:
+    """Return the best battery of every controller that can be run under the rule, or None where none complies.
+
+    If `coarse`, those that are dearer than the answer's own are left at the coarse step.
+    """
     question = answer.question
     names = [name for name in CONTROLLERS if not obstacle(name, question.rule)]
     if works_on_blocks(question.battery.controller):  # its record is already one of block means
@@ -42,8 +45,17 @@ def by_controller(answer: Answer) -> dict[ControllerName, Option | None]:
         if answer.optimum and name == answer.optimum.controller:
             found[name] = answer.optimum
         else:
-            found[name] = best_batteries(question.changed(battery={"controller": name})).optimum
+            found[name] = _rival(question.changed(battery={"controller": name}), answer.optimum, coarse)
     return found
+
+
+def _rival(question: Question, best: Option | None, coarse: bool) -> Option | None:
+    """Return a question's best battery. Means flatter a design, so they never decide that it beats the `best`."""
+    if coarse and question.estimate:
+        found = best_batteries(question.estimate).optimum
+        if found is None or (best and found.cost >= best.cost):
+            return found
+    return best_batteries(question).optimum
 
 
 def by_other_definition(answer: Answer) -> Curve:
@@ -83,7 +95,7 @@ def guaranteed(answer: Answer) -> Option | None:
     return None if curve.at_edge else curve.optimum
 
 
-def power_limited(answer: Answer) -> PowerLimited | None:
+def power_limited(answer: Answer, *, coarse: bool = False) -> PowerLimited | None:
     """Return what shows that the recommended battery is bought for its power, or None if it is not."""
     question, best = answer.question, answer.recommended
     c_rate = question.battery.max_c_rate
@@ -95,10 +107,10 @@ def power_limited(answer: Answer) -> PowerLimited | None:
         return None
     used_share = follow(question.power, best.design).deepest_day_kwh / best.design.usable_kwh
     cells = {"max_c_rate": min(_FASTER * c_rate, 1000), "controller": best.controller}
-    faster = best_batteries(question.changed(battery=cells, options={"size_power": True})).optimum
-    if faster and faster.battery_price < best.battery_price and faster.cost < best.cost:
-        return PowerLimited(used_share, faster)
-    return PowerLimited(used_share, None)
+    faster = _rival(question.changed(battery=cells, options={"size_power": True}), best, coarse)
+    is_faster = faster and faster.battery_kw > 1.01 * c_rate * faster.battery_kwh
+    is_cheaper = faster and faster.battery_price < best.battery_price and faster.cost < best.cost
+    return PowerLimited(used_share, faster if is_faster and is_cheaper else None)
 
 
 def by_requirement(answer: Answer) -> dict[float, Option]:

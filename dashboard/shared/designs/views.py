@@ -41,7 +41,7 @@ def coarse_note(question: Question) -> str:
     if question.estimate is None:
         return ""
     step = formats.duration(question.estimate.power.step_s)
-    return f"All but the recommendation is from means over {step}, and good to about two digits."
+    return f"Beside the recommendation, figures may be from means over {step}, good to about two digits."
 
 
 def design_cells(question: Question, option: Option) -> dict[str, Cell]:

@@ -161,7 +161,7 @@ def yearly_chart(answer: Answer) -> Chart:
     """Return the yearly cost in its parts."""
     reading = "Lower is cheaper. The first bar is the best way without a battery."
     if answer.question.requires_compliance:
-        reading += " Hatched bars do not comply."
+        reading += " Hatched bars fail when run like the best battery."
     if answer.recommended.design.quote:
         reading += " Bars without a product are batteries of any size, at the study's prices."
     return Chart(

@@ -3,7 +3,7 @@
 from dashboard.shared.designs import words
 from dashboard.shared.designs.hour import cloudy_hour
 from dashboard.shared.designs.specification import DOES
-from dashboard.shared.designs.views import coarse_note, coarsely, design_cells, table_of
+from dashboard.shared.designs.views import coarse_note, design_cells, table_of
 from dashboard.shared.view import Block, Cell, Link, Row
 from engine.battery.controllers import CONTROLLERS, contenders
 from engine.runtime import progress
@@ -18,7 +18,7 @@ def side_by_side(answer: Answer) -> list[Block]:
     question = answer.question
     best = answer.recommended
     with progress.part(0, 0.8):
-        found = by_controller(coarsely(answer))
+        found = by_controller(answer, coarse=True)
     rows: list[dict[str, Cell]] = []
     shown = {}
     if answer.has_recommendation:

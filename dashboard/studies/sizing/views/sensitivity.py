@@ -114,14 +114,13 @@ def _prices(answer: Answer) -> Block:
 
 
 def _power(answer: Answer) -> list[Block]:
-    rough = coarsely(answer)
-    limits = uncertainty.what_limits(answer, power_limited(rough))
+    limits = uncertainty.what_limits(answer, power_limited(answer, coarse=True))
     chart = Chart(
         id="power-map",
         title=f"{words.cost_name(answer.question)} over power and capacity",
         reading=f"Darker is cheaper. Blank cells exceed the C-rate or do not comply. {limits}".strip(),
         method="power-and-energy-together",
-        figure=figures.cost_map(answer, power_map(rough)),
+        figure=figures.cost_map(answer, power_map(coarsely(answer))),
         height=380,
     )
     return [chart]
