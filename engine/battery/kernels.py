@@ -7,6 +7,7 @@ most stretches do not need: only a battery that falls short can break a limit.
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -171,7 +172,7 @@ def _count_falls(state: State, first: int, stop: int, scoring: Scoring, totals: 
 @inlined
 def _has_steep_step(ring: Floats, first: int, stop: int, scoring: Scoring) -> bool:
     mask, gentle = len(ring) - 1, low(scoring.rise, scoring.fall)
-    for n in range(first, stop):  # noqa: SIM110 (numba has no `any` of a generator)
+    for n in range(first, stop):
         if any_above(magnitude(load(ring, n & mask) - load(ring, (n - 1) & mask)), gentle):
             return True
     return False
@@ -293,7 +294,7 @@ def sweep_days(kind: int) -> Callable[..., None]:
         `forecast` is the ceiling that a forecast gives, or empty. Unless the zeroed `outputs` are empty, they take
         every output, and the caller counts their violations.
         """
-        own = np.int64(kind)  # as a plain number, so that every kind's sweep is made of the same compiled pieces
+        own: Any = np.int64(kind)  # not a constant to numba, so that all kinds share their compiled pieces
         for day in range(edges.size - 1):
             lo, hi = edges[day], edges[day + 1]
             if calendar[day, 0]:

@@ -59,7 +59,7 @@ def _identity(value: Any) -> Any:
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
         # Encoding it would take two copies.
         content = np.ascontiguousarray(value).reshape(-1).view(np.uint8)
-        return ["array", value.dtype.str, value.shape, hashlib.sha256(content).hexdigest()]
+        return ["array", value.dtype.str, value.shape, hashlib.sha256(content.data).hexdigest()]
     if isinstance(value, list | tuple):
         return [_identity(item) for item in value]
     if isinstance(value, dict):

@@ -6,7 +6,9 @@ import pytest
 from engine import Study, block_means
 from engine.battery import simulate
 from engine.runtime import progress
-from engine.sizing.answer import solve
+from engine.sizing import answer, search
+from engine.sizing.alternatives import by_controller
+from engine.sizing.answer import best_batteries, solve
 from engine.study.presets import PRESETS
 from engine.study.sizing import sizing_question
 
@@ -70,3 +72,33 @@ def test_an_answer_does_not_depend_on_what_was_cached(tmp_path, monkeypatch):
         return solve(question_of("commercial")).to_frame()
 
     assert rows("cold").equals(rows("warm", 1500))
+
+
+def test_another_day_or_a_slightly_other_price_runs_nothing_at_the_full_step(empty_home, monkeypatch):
+    first = solve(question_of("commercial"))
+    with progress.only_short_work():
+        dearer = solve(question_of("commercial", **{"prices.battery_per_kwh": 460}))
+    assert dearer.recommended.battery_price == first.recommended.battery_price + 10 * first.recommended.battery_kwh
+    monkeypatch.setattr(answer, "search", None)
+    assert solve(question_of("commercial", **{"sizing.day": "2021-06-05"})).to_frame().equals(first.to_frame())
+
+
+@pytest.mark.parametrize("rule", [{}, {"rule.compliance_pct": 98, "rule.period": "week"}], ids=["fines", "weekly"])
+def test_the_hasty_search_ends_within_a_percent_of_the_thorough_one(rule, monkeypatch):
+    question = question_of("commercial", **rule).estimate
+
+    def costs():
+        finalists = search.search(question).finalists
+        return [min(x.added_cost for x in finalists if x.complies and bool(x.battery) == has) for has in (True, False)]
+
+    hasty = costs()
+    monkeypatch.setattr(search, "_is_hasty", lambda _: False)
+    assert hasty == pytest.approx(costs(), rel=0.01)
+
+
+def test_a_rival_that_looks_cheaper_on_means_is_sized_on_every_second():
+    question = question_of("commercial", **{"battery.controller": "standard"})
+    own, rivals = solve(question).optimum, by_controller(solve(question), coarse=True)
+    held = best_batteries(question.changed(battery={"controller": "held"})).optimum
+    assert rivals["held"] == held and held.cost < own.cost
+    assert rivals["guarantee"] == best_batteries(question.changed(battery={"controller": "guarantee"}).estimate).optimum

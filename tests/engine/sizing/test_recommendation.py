@@ -97,7 +97,7 @@ def test_a_stricter_requirement_never_costs_less(roof):
     assert all(a.cost <= b.cost for a, b in itertools.pairwise(found.values())) and found[100].compliance_pct == 100
 
 
-def test_the_winner_is_counted_again_and_dropped_if_it_then_fails(roof, monkeypatch):
+def test_the_winner_is_counted_again_and_dropped_if_it_then_fails(roof, empty_home, monkeypatch):
     question = roof.changed(battery={"controller": "standard"})
     first, follow = solve(question, drawn=False).recommended, evaluation.follow  # an answer that is kept apart
 

@@ -38,7 +38,7 @@ def test_the_design_is_held_fixed_under_other_clouds_before_another_is_bought():
     assert f"(20 m/s) were true, the answer would be {words.size(answered(faster).recommended)}" in bought
 
 
-def test_the_first_screen_names_what_decides_and_runs_one_search(monkeypatch):
+def test_the_first_screen_names_what_decides_and_runs_one_search(empty_home, monkeypatch):
     searches = []
     search = answering.search
     monkeypatch.setattr(answering, "search", lambda *given, **more: searches.append(1) or search(*given, **more))
