@@ -8,7 +8,7 @@
   const SILENT = "The server is not answering.";
   // Two views built at once slow each other, so a quick answer goes first, and is drawn while its tab is built.
   const ANSWER_FIRST_MS = 100;
-  const DRAFT_WORDS = { estimate: "Estimate at a coarser step. Confirming on every step", exact: "Exact. Adding what stands beside it" };
+  const DRAFT_WORDS = { estimate: "Estimate. Working out the exact answer", exact: "Exact. Adding what stands beside it" };
   const slots = new Map(); // element -> {element, ask, address, state, draft, error, behind, replied}
 
   const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

@@ -22,6 +22,8 @@ from engine.series.store import DataGone
 from engine.study.model import Study
 from engine.study.references import references
 
+_WORTH_WAITING_S = 0.25
+
 
 @dataclass(frozen=True)
 class Shown:
@@ -74,8 +76,13 @@ def next_view(path: str, part: str, query: str, stage: int) -> tuple[int, str]:
     """Return the first stage from this one on that has a view, and that view as JSON. Jobs run this."""
     stages, study = _stages(path, part), Study.from_query(query)
     if stages[stage].is_estimate:
+        found = None
         with suppress(progress.LongWork), progress.only_short_work():  # an estimate would only flicker
-            return next_view(path, part, query, stage + 1)
+            found = next_view(path, part, query, stage + 1)
+            with progress.only_short_work(_WORTH_WAITING_S):  # and so would any other draft
+                found = len(stages) - 1, _built(path, part, study, len(stages) - 1)
+        if found:
+            return found
     views = ((n, _built(path, part, study, n)) for n in range(stage, len(stages)))
     return next((n, view) for n, view in views if view)
 

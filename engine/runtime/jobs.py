@@ -240,15 +240,13 @@ class ThreadJobs:
                 self._start_what_fits()
 
     def _out_of_turn(self, job: _Job) -> None:
-        deadline = time.monotonic() + _TRIAL_S
-
         def listener(_fraction: float, _label: str) -> None:
-            if time.monotonic() > deadline or self._jobs.get(job.key) is not job:
+            if self._jobs.get(job.key) is not job:
                 raise progress.Cancelled
 
         if job.being_run.acquire(blocking=False):
             try:
-                with progress.only_short_work():
+                with progress.only_short_work(_TRIAL_S):
                     _attempt(job, listener)
             finally:
                 job.being_run.release()

@@ -1,5 +1,7 @@
 """Progress and cancellation for long work. Outside a job, nobody listens and these calls do nothing."""
 
+import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -28,7 +30,7 @@ class _Bar:
 
 
 _bar: ContextVar[_Bar | None] = ContextVar("progress", default=None)
-_short_only: ContextVar[bool] = ContextVar("short_only", default=False)
+_short_until: ContextVar[float | None] = ContextVar("short_until", default=None)
 
 
 @contextmanager
@@ -43,6 +45,8 @@ def listening(listener: Listener) -> Iterator[None]:
 
 def report(fraction: float = 0.0, label: str = "") -> None:
     """Say how much of the current part is done. This is also where cancelled work stops."""
+    if time.monotonic() > (_short_until.get() or math.inf):
+        raise LongWork
     if bar := _bar.get():
         bar.done = max(bar.done, bar.low + (bar.high - bar.low) * fraction)
         bar.label = label or bar.label
@@ -73,16 +77,16 @@ def steps(items: Sequence[Item], label: str = "") -> Iterator[Item]:
 
 
 @contextmanager
-def only_short_work() -> Iterator[None]:
-    """Have the block end with `LongWork` before it starts on anything long."""
-    token = _short_only.set(True)
+def only_short_work(most_s: float = math.inf) -> Iterator[None]:
+    """Have the block end with `LongWork` before it starts on anything long, or at its first report after `most_s`."""
+    token = _short_until.set(min(time.monotonic() + most_s, _short_until.get() or math.inf))
     try:
         yield
     finally:
-        _short_only.reset(token)
+        _short_until.reset(token)
 
 
 def long_work() -> None:
     """Say that what follows takes long."""
-    if _short_only.get():
+    if _short_until.get():
         raise LongWork

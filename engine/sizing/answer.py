@@ -96,8 +96,9 @@ class Answer:
         )
 
     def _with(self, change: Callable[[list[Option]], list[Option]]) -> "Answer":
-        baselines = dict(zip(self.baselines, change(list(self.baselines.values())), strict=True))
-        return Answer(self.question, baselines, Curve(change(self.curve.batteries)), change(self.finalists))
+        changed = iter(change([*self.baselines.values(), *self.curve.batteries, *self.finalists]))
+        baselines = {name: next(changed) for name in self.baselines}
+        return Answer(self.question, baselines, Curve([next(changed) for _ in self.curve.batteries]), list(changed))
 
     @staticmethod
     def _by_capacity(options: list[Option]) -> list[Option]:
@@ -132,6 +133,28 @@ def _searched(question: Question, drawn: bool) -> Answer:
     answer = Answer(question, dict(zip(PLAIN_STRATEGIES, options, strict=False)), curve, finalists)
     with progress.part(0.95, 1):
         return answer if question.is_estimate else _with_checked_winner(answer)
+
+
+def first_answer(question: Question) -> Answer | None:
+    """Return an estimate of a long record's answer, where one comes much sooner than the answer itself.
+
+    It is the answer on coarser means. Where those would change what the cost means, it is the best of the round sizes.
+    """
+    options = question.options
+    if options.sizes or not question.is_long:
+        return None
+    if question.estimate:
+        return solve(question.estimate)
+    is_tuned = question.battery.controller in ("best", "adaptive") or options.size_power
+    if is_tuned or question.requires_compliance or options.containers or options.nowcast_price is not None:
+        return None
+    ladder = ladders.ladder_of(question)
+    sizes = ladders.round_sizes(*ladder.plausible, sparse=True)
+    plain = [question.plain(strategy) for strategy in PLAIN_STRATEGIES]
+    priced = evaluate(question, plain + [question.design(ladder.hardware(size).kwh) for size in sizes])
+    baselines: dict[str, Option] = dict(zip(PLAIN_STRATEGIES, priced, strict=False))
+    answer = Answer(dataclasses.replace(question, is_estimate=True), baselines, Curve(priced[len(plain) :]), [])
+    return None if answer.needs_battery and answer.at_edge else answer
 
 
 def best_batteries(question: Question, forecast: Forecast = NO_FORECAST, *, drawn: bool = False) -> Curve:

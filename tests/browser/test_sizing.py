@@ -140,7 +140,7 @@ def test_an_estimate_is_marked_until_the_commands_answer_takes_its_place(new_pla
     )
     page.goto(f"{planner.url}/sizing?data.start=2021-06-01&data.end=2021-07-25&rule.limit=8.5&data.seed=5&{BALANCING}")
     expect(page.locator(".slot.estimate .sentence")).to_contain_text("the cheapest battery is about", timeout=120_000)
-    expect(page.get_by_role("status").first).to_contain_text("Estimate at a coarser step")
+    expect(page.get_by_role("status").first).to_contain_text("Estimate. Working out the exact answer")
     assert "hides the steepest falls" not in planner.text
     top = planner.card("vlcoe").bounding_box()["y"]
     for route in held:

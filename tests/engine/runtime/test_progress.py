@@ -37,3 +37,10 @@ def test_a_listener_stops_the_work_between_steps_and_only_inside_its_block():
         done.extend(progress.steps(range(4)))
     assert done == [0, 1]
     assert list(progress.steps(range(4))) == [0, 1, 2, 3]
+
+
+def test_short_work_ends_at_its_first_report_past_any_deadline_around_it():
+    with progress.only_short_work(-1), progress.only_short_work(), pytest.raises(progress.LongWork):
+        progress.report()
+    with progress.only_short_work(3600):
+        progress.report()

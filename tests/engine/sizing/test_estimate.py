@@ -8,7 +8,7 @@ from engine.battery import simulate
 from engine.runtime import progress
 from engine.sizing import answer, search
 from engine.sizing.alternatives import by_controller
-from engine.sizing.answer import best_batteries, solve
+from engine.sizing.answer import best_batteries, first_answer, solve
 from engine.study.presets import PRESETS
 from engine.study.sizing import sizing_question
 
@@ -102,3 +102,11 @@ def test_a_rival_that_looks_cheaper_on_means_is_sized_on_every_second():
     held = best_batteries(question.changed(battery={"controller": "held"})).optimum
     assert rivals["held"] == held and held.cost < own.cost
     assert rivals["guarantee"] == best_batteries(question.changed(battery={"controller": "guarantee"}).estimate).optimum
+
+
+def test_where_means_would_change_the_cost_the_first_answer_is_the_best_round_size():
+    question = question_of("published", **{"prices.penalty_down": 35})
+    first, exact = first_answer(question), solve(question).recommended
+    assert first.question.is_estimate and first.question.power.step_s == 1
+    assert exact.added_cost <= first.recommended.added_cost <= 1.05 * exact.added_cost and exact.battery
+    assert first_answer(question.changed(rule={"measure": "step", "compliance_pct": 99})) is None

@@ -16,7 +16,7 @@ from dashboard.studies.sizing.views.limits import TO_ORDINARY
 from engine.errors import InputError
 from engine.runtime import progress
 from engine.sizing.alternatives import ORDINARY_C_RATE
-from engine.sizing.answer import Answer, solve
+from engine.sizing.answer import Answer, first_answer
 from engine.sizing.evaluation import under_other_weather
 from engine.sizing.polynomial import at_limits
 from engine.sizing.question import MARGIN_SHARE
@@ -36,11 +36,9 @@ _NOTABLE_REGRET_PCT = 5
 
 
 def estimate(study: Study) -> View | None:
-    """Return the answer at a coarser step, if the record is long."""
-    question = sizing_question(study).estimate
-    if question is None or study.sizing.sizes:
-        return None
-    return _view(study, solve(question), _PENDING)
+    """Return a first answer, if the record is long."""
+    answer = first_answer(sizing_question(study))
+    return _view(study, answer, _PENDING) if answer else None
 
 
 def exact(study: Study) -> View | None:
