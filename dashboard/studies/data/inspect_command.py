@@ -5,7 +5,7 @@ from typing import Any
 
 from dashboard.shared.command.files import add_file_options, period_of, read_dataset
 from dashboard.shared.command.output import add_json_option, print_json
-from dashboard.studies.data.wording import labelled_notes
+from dashboard.studies.data.wording import labelled_notes, total_words
 from engine.reading.notes import listed
 from engine.series.dataset import DatasetInfo
 from engine.series.quality import Quality, assess, duration_text
@@ -64,7 +64,7 @@ def report_of(info: DatasetInfo, record: Record) -> dict[str, Any]:
 
 def print_report(report: dict[str, Any], info: DatasetInfo, record: Record) -> None:
     """Print those facts as text."""
-    total, site = report["total_kwh"], info.site
+    site = info.site
     lines = {
         "Format": info.understood.format,
         "Column": f"{report['column']} ({report['quantity']}, in {report['unit']})",
@@ -76,7 +76,7 @@ def print_report(report: dict[str, Any], info: DatasetInfo, record: Record) -> N
         "Samples": f"{report['samples']:,} ({report['coverage_pct']:.1f} % of the period)",
         "Duplicates": f"{report['duplicates']:,}",
         "Peak": f"{report['peak']:,.6g} {UNITS[record.quantity]}",
-        "Total": total is not None and f"{total:,.8g} kWh{'' if record.quantity == 'power' else '/m²'}",
+        "Total": total_words(record, report["total_kwh"]),
     }
     for label, text in (*lines.items(), *labelled_notes(info)):
         if text:

@@ -130,4 +130,4 @@ def test_each_question_names_its_flag(refused, doubtful):
 def test_the_readable_report(doubtful, capsys):
     assert main(["inspect", str(doubtful), "--unit", "kW", "--date-order", "dmy"]) == 0
     printed = capsys.readouterr().out
-    assert "Total          3 kWh" in printed and "2024-02-01T10:00:00" in printed
+    assert "Total          3.00 kWh" in printed and "2024-02-01T10:00:00" in printed
