@@ -24,8 +24,8 @@ _AS_FIRST_STORED = {
     "each value is repeated": Finding.VALUES_REPEATED,
     "where no other value passes": Finding.SPIKES,
     "The daylight in the data is centred": Finding.OFF_THE_SUN,
-    "The stamps name no time zone": Finding.ZONE,
-    "The stamps change with daylight saving": Finding.ZONE,
+    "stamps name no time zone": Finding.ZONE,
+    "stamps change with daylight saving": Finding.ZONE,
     "in the hour that clocks skip": Finding.SKIPPED_HOUR,
 }
 
