@@ -1,9 +1,11 @@
-"""Fit the cloud model's table to measured minutes, and write it to engine/sky/cloud_table.json.
+"""Fit the cloud model's tables to measured minutes, and write them to engine/sky.
 
 1. Intervals are generated with random textures, to learn which texture makes dips of which depth, number and steepness.
 2. That gives each measured interval its texture.
 3. Two networks learn how those textures are spread, given what the intervals' means alone show.
 4. Two factors for each step take out what bias is left in the falls and the violations.
+
+The fine table learns from the fine steps alone. The coarse one learns from all steps, without the features of unrest.
 """
 
 import dataclasses
@@ -21,10 +23,10 @@ from benchmarks.network_fit import fit_network
 from benchmarks.timing import empty_home
 from engine.sky import texture
 from engine.sky.backdrop import OWN, Backdrop
-from engine.sky.climates import TABLE_FILE, Climate, CloudTable
+from engine.sky.climates import COARSE_FILE, FINE_FILE, LONGEST_FINE_S, Climate, CloudTable, CloudTables
 from engine.sky.fill import fill
 from engine.sky.network import Network
-from engine.units import SECONDS_PER_DAY, Floats
+from engine.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats
 
 # Each step, with its weight and the most weeks of a site that are used at it.
 STEPS_S = {120: (0.5, 8), 300: (1, 12), 900: (1, 20), 3600: (4, 60), 10_800: (0.5, 60)}
@@ -71,13 +73,21 @@ class Week:
 
 
 @dataclass(frozen=True)
-class Examples:
-    """A site's measured intervals: their features, their textures and their weights, and its weeks at each step."""
+class Intervals:
+    """A row for each of some measured intervals of one step."""
 
-    station: Station
+    step_s: int
     features: Floats
     textures: Floats  # the root of the contrast, and the logarithms of the strengths
     weights: Floats
+
+
+@dataclass(frozen=True)
+class Examples:
+    """A site's measured intervals, and its weeks at each step."""
+
+    station: Station
+    intervals: list[Intervals]
     weeks: dict[int, list[Week]]
 
 
@@ -118,33 +128,37 @@ def examples_of(sites: list[Station]) -> list[Examples]:
     """Return each site's measured intervals at all steps, with and without its coordinates."""
     weeks = [{step_s: weeks_of(site, step_s) for step_s in STEPS_S} for site in sites]
     readers = {step_s: texture_reader([week for own in weeks for week in own[step_s]]) for step_s in STEPS_S}
-    found = []
-    for site, own in zip(sites, weeks, strict=True):
-        parts = zip(*_labelled(site, own, readers), strict=True)
-        features, textures, weights = map(np.concatenate, parts)
-        found.append(Examples(site, features, textures, weights, own))
-    return found
+    return [Examples(site, list(_labelled(site, own, readers)), own) for site, own in zip(sites, weeks, strict=True)]
 
 
-def _labelled(
-    site: Station, weeks: dict[int, list[Week]], readers: dict[int, Network]
-) -> Iterator[tuple[Floats, Floats, Floats]]:
+def _labelled(site: Station, weeks: dict[int, list[Week]], readers: dict[int, Network]) -> Iterator[Intervals]:
     for step_s, (weight, _) in STEPS_S.items():
         for share, own in ((1, weeks[step_s]), (0.5, weeks_of(site, step_s, with_site=False))):
             features = np.concatenate([texture.features(week.backdrop)[1:-1][week.usable] for week in own])
             textures = np.concatenate([readers[step_s](week.dips(week.minutes)) for week in own])
             # Ramps are in watts, so the hours of high sun matter most.
             heights = np.concatenate([week.backdrop.height[OWN][week.usable] for week in own])
-            yield features, textures, heights / heights.sum() * site.weight * weight * share
+            yield Intervals(step_s, features, textures, heights / heights.sum() * site.weight * weight * share)
 
 
-def fit(sites: list[Examples], steps_s: Iterable[int] = STEPS_S) -> CloudTable:
-    """Return the table that fits these sites. Only `steps_s` get their two factors, which take the most time."""
-    features = np.concatenate([site.features for site in sites])
+def fit(sites: list[Examples], steps_s: Iterable[int] = STEPS_S) -> CloudTables:
+    """Return the tables that fit these sites. Only `steps_s` get their two factors, which take the most time."""
+    parts = [part for site in sites for part in site.intervals]
+    fine = _learned([part for part in parts if part.step_s <= LONGEST_FINE_S])
+    return CloudTables(
+        corrected(fine, sites, [step_s for step_s in steps_s if step_s <= LONGEST_FINE_S]),
+        corrected(_learned(parts), sites, [step_s for step_s in steps_s if step_s >= LONGEST_FINE_S]),
+    )
+
+
+def _learned(parts: list[Intervals]) -> CloudTable:
+    """Return the table for these intervals, from the features that all of them have."""
+    shared = min(part.features.shape[1] for part in parts)
+    features = np.concatenate([part.features[:, -shared:] for part in parts])
     # The last feature is the latitude. Blurred, it tells of a climate and cannot name a site.
     features[:, -1] += np.random.default_rng(_SEED).normal(0, _LATITUDE_BLUR_DEG, len(features))
-    textures = np.concatenate([site.textures for site in sites])
-    weights = np.concatenate([site.weights for site in sites])
+    textures = np.concatenate([part.textures for part in parts])
+    weights = np.concatenate([part.weights for part in parts])
     root, logs = textures[:, :1], textures[:, 1:]
     roots = np.repeat(root, texture.SCORES.size, axis=1)
     contrast = fit_network(features, roots, weights, ndtr(texture.SCORES), units=16, decay=1e-4, rounds=6000)
@@ -155,16 +169,13 @@ def fit(sites: list[Examples], steps_s: Iterable[int] = STEPS_S) -> CloudTable:
     misses = logs - strengths(with_root)
     strengths.output[-1] += np.average(misses, axis=0, weights=weights)
     scatter = np.linalg.cholesky(np.cov(misses.T, aweights=weights)).T
-    table = CloudTable(contrast, strengths, scatter, np.array([[step_s, 1.0, 1.0] for step_s in STEPS_S]))
-    return corrected(table, sites, steps_s)
+    return CloudTable(contrast, strengths, scatter, np.array([[SECONDS_PER_HOUR, 1.0, 1.0]]))
 
 
 def corrected(table: CloudTable, sites: list[Examples], steps_s: Iterable[int]) -> CloudTable:
     """Return the table with those factors for some steps that leave the typical site without bias."""
-    rows = table.corrections.copy()
-    for step_s in steps_s:
-        rows[rows[:, 0] == step_s, 1:] = _factors(table, sites, step_s)
-    return dataclasses.replace(table, corrections=rows)
+    rows = [[step_s, *_factors(table, sites, step_s)] for step_s in sorted(steps_s)]
+    return dataclasses.replace(table, corrections=np.array(rows)) if rows else table
 
 
 def _factors(table: CloudTable, sites: list[Examples], step_s: int) -> Floats:
@@ -208,11 +219,12 @@ def _marks(weeks: list[Week], minutes: list[Floats]) -> Floats:
 
 
 def main() -> None:
-    """Write the table that fits all ten sites."""
+    """Write the tables that fit all ten sites."""
     with empty_home():
-        table = fit(examples_of(stations(measurements.data_folder())))
-    TABLE_FILE.write_text(table.to_json(), "utf-8")
-    print(f"Wrote {TABLE_FILE}. Score it with `python -m benchmarks.synthetic`.")
+        tables = fit(examples_of(stations(measurements.data_folder())))
+    FINE_FILE.write_text(tables.fine.to_json(), "utf-8")
+    COARSE_FILE.write_text(tables.coarse.to_json(), "utf-8")
+    print(f"Wrote {FINE_FILE} and {COARSE_FILE}. Score them with `python -m benchmarks.synthetic`.")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The battery from measurements beside that from their means: the cloud model's tables in docs/validation.md."""
 
 import argparse
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from benchmarks.cloud_fit import examples_of, fit
 from benchmarks.cloud_sites import DESIGN_SITES, Station, means_of, stations
 from benchmarks.timing import empty_home
 from engine.series.record import Record
-from engine.sky.climates import CLIMATES, CloudTable, levels
+from engine.sky.climates import TABLES, CloudTables, levels
 from engine.sky.parameters import LIKELY_LEVELS
 from engine.sky.synthetic import clouds_under, generate_seconds
 from engine.study.model import Study
@@ -32,6 +32,8 @@ PLANTS = {
 CONTRACT_PCT = 99
 STEPS_S = (3600, 900, 300)
 _FEWEST_DAYS = 10
+# Gives the name, start and end of each period of a record.
+Periods = Callable[[Record], Iterator[tuple[str, str | None, str | None]]]
 
 
 def _sizing(light: Record, study: Study) -> Any:
@@ -56,19 +58,27 @@ def _months(record: Record) -> Iterator[tuple[str, str | None, str | None]]:
             yield f"{month}", f"{month}-01", f"{month + 1}-01"
 
 
+def whole_year(record: Record) -> Iterator[tuple[str, str | None, str | None]]:
+    """Yield all of a record that is a year long."""
+    if len(record.dates) >= 365:
+        yield "year", None, None
+
+
 def lights_of(
-    site: Station, table: CloudTable, seed: int, step_s: int, tick_s: int = 1
+    site: Station, tables: CloudTables, seed: int, step_s: int, periods: Periods = _months
 ) -> Iterator[tuple[str, dict[str, Record]]]:
-    """Yield each month's measured light and that at each level, with the same step and the same gaps."""
+    """Yield each period's measured light and that at each level, with the same step and the same gaps."""
     for record in site.records:
+        if not (own_periods := list(periods(record))):
+            continue
         coarse = means_of(record, step_s)
         lights: dict[str, Record] = {}
         for level in LIKELY_LEVELS:
-            ticks = clouds_under(coarse, levels(table)[level], seed, min(tick_s, round(record.step_s)))
+            ticks = clouds_under(coarse, levels(step_s, tables)[level], seed)
             lights[level] = means_of(ticks, round(record.step_s))
         measured = _with_gaps_of(record, lights["high"])
-        for month, start, end in _months(record):
-            yield month, {name: light.between(start, end) for name, light in {"measured": measured, **lights}.items()}
+        for period, start, end in own_periods:
+            yield period, {name: light.between(start, end) for name, light in {"measured": measured, **lights}.items()}
 
 
 def _with_gaps_of(record: Record, other: Record) -> Record:
@@ -131,12 +141,14 @@ def _table(title: str, rows: Iterable[Mapping[str, object]]) -> None:
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def from_means(site: Station, table: CloudTable, seed: int = 0, step_s: int = 3600) -> pd.DataFrame:
-    """Return a row of `batteries` for each month and plant."""
+def from_means(
+    site: Station, tables: CloudTables, seed: int = 0, step_s: int = 3600, periods: Periods = _months
+) -> pd.DataFrame:
+    """Return a row of `batteries` for each period and plant."""
     rows = []
-    for month, lights in lights_of(site, table, seed, step_s):
+    for period, lights in lights_of(site, tables, seed, step_s, periods):
         for plant, study in PLANTS.items():
-            rows.append({"site": site.name, "month": month, "plant": plant} | batteries(lights, study))
+            rows.append({"site": site.name, "period": period, "plant": plant} | batteries(lights, study))
     return pd.DataFrame(rows)
 
 
@@ -148,7 +160,7 @@ def highly_variable_days(power: Record, step_s: int, plant: Plant) -> dict[str, 
     return {name: int((classify_days(light, plant=plant).category == 5).sum()) for name, light in named.items()}
 
 
-def _report_batteries(sites: list[Station], tables: Mapping[str, CloudTable], seed: int, step_s: int) -> None:
+def _report_batteries(sites: list[Station], tables: Mapping[str, CloudTables], seed: int, step_s: int) -> None:
     rows = pd.concat(from_means(site, tables[site.name], seed, step_s) for site in sites)
     _table(f"Batteries in kWh, from means of {step_s} s", rows[rows.plant == "50 MW"].to_dict("records"))
     chosen = rows.site.isin(DESIGN_SITES)
@@ -161,7 +173,7 @@ def _report_batteries(sites: list[Station], tables: Mapping[str, CloudTable], se
     _table("Months that need a battery", scores)
 
 
-def _report_contract(sites: list[Station], tables: Mapping[str, CloudTable], seed: int) -> None:
+def _report_contract(sites: list[Station], tables: Mapping[str, CloudTables], seed: int) -> None:
     months = (lights for site in sites for _, lights in lights_of(site, tables[site.name], seed, 3600))
     rows = pd.DataFrame(map(compliance_reached, months))
     rows = rows[rows["needs a battery"]]
@@ -188,19 +200,21 @@ def _report_minutes(sites: list[Station]) -> None:
 def main() -> None:
     """Print the tables, with each site scored by a fit to the other nine."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--as-released", action="store_true", help="score the table in use, without fitting anew")
+    parser.add_argument("--as-released", action="store_true", help="score the tables in use, without fitting anew")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     with empty_home():
         folder = measurements.data_folder()
         sites = stations(folder)
-        tables = {site.name: CLIMATES["high"].table for site in sites}
+        tables = {site.name: TABLES for site in sites}
         if not args.as_released:
             examples = examples_of(sites)
             for site in sites:
                 tables[site.name] = fit([other for other in examples if other.station is not site], STEPS_S)
         for step_s in STEPS_S:
             _report_batteries(sites, tables, args.seed, step_s)
+        years = pd.concat(from_means(site, tables[site.name], args.seed, periods=whole_year) for site in sites)
+        _table("Whole years in kWh, from hours", years.to_dict("records"))
         _report_contract(sites, tables, args.seed)
         gatton = measurements.gatton(folder)
         plant = Plant(rated_kw=measurements.GATTON_RATED_KW)

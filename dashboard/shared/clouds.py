@@ -1,7 +1,7 @@
 """How far a result from modelled clouds is to be trusted, in words."""
 
+from engine.sky.climates import SHORTEST_FITTED_S
 from engine.sky.scores import CONTRACT, FIVE_MINUTES, LARGE_PLANT, ROOF, SITES
-from engine.sky.texture import SHORTEST_FITTED_S
 
 TYPICAL_MISS = f"{ROOF.error_pct} % for a roof and {LARGE_PLANT.error_pct} % for 50 MW"
 RANGE_HELD = f"{ROOF.in_range + LARGE_PLANT.in_range} of {ROOF.months + LARGE_PLANT.months} cases"

@@ -7,6 +7,7 @@ import numpy as np
 from engine.series.record import Record
 from engine.sky import clouds, sun
 from engine.sky.envelope import Envelope, envelope_of
+from engine.sky.unrest import unrest_of
 from engine.units import NS_PER_SECOND, SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats, Ints
 
 # An interval's clouds depend on this many intervals on each side, and its ends on its neighbours' clouds.
@@ -26,6 +27,7 @@ class Backdrop:
     extra: Floats  # what each interval's clear sky is raised by, for light that the envelope cannot explain
     clear_nodes: Floats  # the clear sky at each full minute, from that at or before the start
     envelope: Envelope
+    record: Record
 
     @classmethod
     def of(cls, record: Record, first: int, last: int) -> "Backdrop":
@@ -39,7 +41,7 @@ class Backdrop:
         tick_s = int(np.gcd.reduce([start_s, size, SECONDS_PER_MINUTE]))
         clear_means = _ticks(nodes, start_s, means.size * size, tick_s).reshape(means.size, -1).mean(axis=1)
         extra = np.where((means > 20 * clear_means) & (means > 0), means, 0)
-        return cls(start_s, size, means, clear_means + extra, extra, nodes, envelope)
+        return cls(start_s, size, means, clear_means + extra, extra, nodes, envelope, record)
 
     @property
     def starts_s(self) -> Ints:
@@ -60,8 +62,16 @@ class Backdrop:
     @property
     def sunniness(self) -> Floats:
         """Return the mean index of the fortnight around each interval."""
+        return self._at_own_hours(self.envelope.sunniness)
+
+    @property
+    def unrest(self) -> Floats:
+        """Return a row of `unrest_of` for each interval."""
+        return self._at_own_hours(unrest_of(self.record))
+
+    def _at_own_hours(self, hourly: Floats) -> Floats:
         hours = (self.starts_s + self.size // 2) // SECONDS_PER_HOUR
-        return self.envelope.sunniness.take(hours - self.envelope.first_hour, mode="clip")
+        return hourly.take(hours - self.envelope.first_hour, axis=0, mode="clip")
 
     def clear(self, lo: int, hi: int, tick_s: int) -> Floats:
         """Return a row of the clear sky at each tick for intervals `lo` up to `hi`, counted from the margin's end."""

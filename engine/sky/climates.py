@@ -1,7 +1,7 @@
-"""The fitted table of the cloud model, and the levels of variability around it."""
+"""The fitted tables of the cloud model, and the levels of variability around them."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,12 @@ from engine.sky.network import Network
 from engine.sky.parameters import Variability
 from engine.units import Floats
 
-TABLE_FILE = Path(__file__).with_name("cloud_table.json")
+FINE_FILE = Path(__file__).with_name("cloud_table_fine.json")
+COARSE_FILE = Path(__file__).with_name("cloud_table_coarse.json")
+# From this step on, the clouds are those of a fitted table.
+SHORTEST_FITTED_S = 120
+# Means up to this long still show how restless the sky is, and have a table of their own that reads it.
+LONGEST_FINE_S = 900
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +55,21 @@ class CloudTable:
 
 
 @dataclass(frozen=True)
+class CloudTables:
+    """The table for steps up to `LONGEST_FINE_S`, and that for longer ones."""
+
+    fine: CloudTable
+    coarse: CloudTable
+
+    def at(self, step_s: float) -> CloudTable:
+        """Return the table for a step."""
+        return self.fine if step_s <= LONGEST_FINE_S else self.coarse
+
+
+TABLES = CloudTables(*(CloudTable.from_json(file.read_text("utf-8")) for file in (FINE_FILE, COARSE_FILE)))
+
+
+@dataclass(frozen=True)
 class Climate:
     """A table, and how far the clouds depart from it."""
 
@@ -64,14 +84,18 @@ class Climate:
         return cache.key_of(self.table.to_json(), self.shift, self.swing, self.speed)
 
 
-def levels(table: CloudTable) -> dict[Variability, Climate]:
-    """Return the levels around a table. Medium to extreme is meant to hold the measured battery nine times in ten."""
+def levels(step_s: float, tables: CloudTables = TABLES) -> dict[Variability, Climate]:
+    """Return the levels for a step. Medium to extreme is meant to hold the measured battery nine times in ten."""
+    table = tables.at(step_s)
+    medium = Climate(table, shift=-0.3, swing=0.82, speed=0.8)
+    extreme = Climate(table, shift=0.3, swing=1.2, speed=1.3)
+    if SHORTEST_FITTED_S <= step_s < LONGEST_FINE_S:
+        # Means of a few minutes show how calm a sky is, but still hide its quickest clouds.
+        medium = replace(medium, shift=-0.15)
+        extreme = replace(extreme, shift=0.45, swing=1.3)
     return {
         "low": Climate(table, shift=-0.7, swing=0.65, speed=0.4),
-        "medium": Climate(table, shift=-0.3, swing=0.82, speed=0.8),
+        "medium": medium,
         "high": Climate(table),
-        "extreme": Climate(table, shift=0.3, swing=1.2, speed=1.3),
+        "extreme": extreme,
     }
-
-
-CLIMATES = levels(CloudTable.from_json(TABLE_FILE.read_text("utf-8")))

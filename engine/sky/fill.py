@@ -4,8 +4,8 @@ import numpy as np
 
 from engine.sky import clouds
 from engine.sky.backdrop import MARGIN, OWN, REACH, Backdrop
+from engine.sky.climates import SHORTEST_FITTED_S
 from engine.sky.contrast import either
-from engine.sky.texture import SHORTEST_FITTED_S
 from engine.units import SECONDS_PER_HOUR, SECONDS_PER_MINUTE, Floats
 
 TICKS_S = (1, 2, 4)

@@ -14,6 +14,11 @@ class Network:
     hidden: Floats
     output: Floats
 
+    @property
+    def input_count(self) -> int:
+        """Return how many inputs it takes."""
+        return len(self.hidden) - 1
+
     def __call__(self, inputs: Floats) -> Floats:
         """Return a row of outputs for each row of inputs."""
         # Unlike a matrix product, `einsum` rounds a row alike however many rows there are, and starts no threads.

@@ -1,10 +1,11 @@
 """Parameters of the cloud model."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from engine.parameters import Section, param
 
 Variability = Literal["low", "medium", "high", "extreme"]
+LEVELS: tuple[Variability, ...] = get_args(Variability)
 # Calmer clouds, the best estimate, and rougher clouds. `scores` says how often they hold the measured battery.
 LIKELY_LEVELS: tuple[Variability, ...] = ("medium", "high", "extreme")
 

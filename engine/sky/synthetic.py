@@ -8,7 +8,7 @@ from engine.series.record import Record
 from engine.series.resample import block_means
 from engine.sky import sun
 from engine.sky.backdrop import Backdrop
-from engine.sky.climates import CLIMATES, Climate
+from engine.sky.climates import Climate, levels
 from engine.sky.envelope import envelope_of
 from engine.sky.fill import TICKS_S, fill
 from engine.sky.parameters import Clouds, Variability
@@ -45,7 +45,7 @@ def generate_means(record: Record, variability: Variability, seed: int, step_s: 
         raise InputError(obstacle, field="data.generate")
     if step_s > 1 and (step_s not in TICKS_S or record.step_s % step_s or record.step_s == step_s):
         return block_means(generate_seconds(record, variability, seed), step_s).kept()
-    kept = clouds_under(record, CLIMATES[choice.variability], choice.seed, step_s).kept()
+    kept = clouds_under(record, levels(record.step_s)[choice.variability], choice.seed, step_s).kept()
     return dataclasses.replace(kept, notes=(*record.notes, *_notes(record, variability)))
 
 

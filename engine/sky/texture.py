@@ -10,13 +10,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.series.record import Site
 from engine.sky import clouds
 from engine.sky.backdrop import REACH, Backdrop
-from engine.sky.climates import Climate
+from engine.sky.climates import LONGEST_FINE_S, SHORTEST_FITTED_S, Climate
 from engine.sky.contrast import contrast_of, either
 from engine.sky.sun import Sky
 from engine.units import SECONDS_PER_HOUR, Floats, Ints
 
-# From this step on, the clouds are those of the fitted table.
-SHORTEST_FITTED_S = 120
 # The table gives the square root of the contrast at these points of a standard normal distribution.
 SCORES = np.array([-2.0, -1.2, -0.6, 0.0, 0.6, 1.2, 2.0])
 # The least and the most of the contrast, and of the two strengths.
@@ -37,7 +35,7 @@ def texture_of(backdrop: Backdrop, climate: Climate, seed: int) -> Floats:
     if backdrop.size < SHORTEST_FITTED_S:
         return _shown(backdrop, climate)
     table = climate.table
-    known = features(backdrop)
+    known = features(backdrop)[:, -table.contrast.input_count :]
     draws = draws_for(backdrop, seed)
     root = _at_score(np.sort(table.contrast(known), axis=1), draws[:, 0] + climate.shift)
     root = np.clip(root, _hides_clouds(backdrop), np.sqrt(MOST[0]))
@@ -49,7 +47,10 @@ def texture_of(backdrop: Backdrop, climate: Climate, seed: int) -> Floats:
 
 
 def features(backdrop: Backdrop) -> Floats:
-    """Return a row of what the record shows of each interval and its surroundings."""
+    """Return a row of what the record shows of each interval and its surroundings.
+
+    A fine record's rows begin with its unrest, which only the fine table reads.
+    """
     index, height = _lit_index(backdrop), np.minimum(backdrop.height, 1.1)
     own = np.clip(np.nan_to_num(backdrop.index[_INNER]), 0, 1.3)
     before, after = either(index[REACH - 1 : -REACH - 1], index[REACH + 1 : -REACH + 1])
@@ -72,6 +73,8 @@ def features(backdrop: Backdrop) -> Floats:
         np.full(own.size, float(backdrop.envelope.modelled)),
         *_season_and_latitude(backdrop),
     ]
+    if backdrop.size <= LONGEST_FINE_S:
+        columns.insert(0, backdrop.unrest[_INNER])
     return np.column_stack(columns)
 
 

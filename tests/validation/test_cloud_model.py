@@ -11,7 +11,7 @@ from benchmarks.cloud_marks import falls, need_and_violations, plant_powers
 from benchmarks.cloud_sites import means_of, stations
 from benchmarks.synthetic import PLANTS, from_means, from_minutes, highly_variable_days, summary
 from engine.plant.parameters import Plant
-from engine.sky.climates import CLIMATES
+from engine.sky.climates import TABLES
 from engine.sky.scores import LARGE_PLANT, ROOF
 from engine.sky.synthetic import generate_seconds
 
@@ -42,7 +42,7 @@ def test_falls_and_violations_from_hours_are_within_a_quarter_of_varennes(data):
 
 
 def test_the_table_in_use_does_as_well_as_the_scores_that_are_quoted(data):
-    rows = pd.concat(from_means(site, CLIMATES["high"].table) for site in stations(data))
+    rows = pd.concat(from_means(site, TABLES) for site in stations(data))
     for plant, quoted in {"50 MW": LARGE_PLANT, "500 kW roof": ROOF}.items():
         found = summary(rows[rows.plant == plant])
         assert found["months"] == pytest.approx(quoted.months, abs=2)

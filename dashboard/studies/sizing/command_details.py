@@ -23,7 +23,7 @@ from engine.sizing.polynomial import fit_limits, published_polynomial
 from engine.sizing.power_map import power_map
 from engine.sizing.pricing import choose
 from engine.sizing.sensitivity import CONFIDENCE_PCT, price_sensitivities, resample, tornado
-from engine.sky.climates import CLIMATES
+from engine.sky.parameters import LEVELS
 from engine.study.inputs import GivenData, generates_seconds, study_source
 from engine.study.model import Study
 from engine.study.sizing import ROUGHER, VARIABILITY, sizing_question, weather_ranges
@@ -215,10 +215,10 @@ def _cycles(run: Run) -> Detail:
 def _by_variability(run: Run) -> Detail:
     answers: dict[str, Answer] = {
         level: solve(sizing_question(run.study.replace({VARIABILITY: level}), run.given), drawn=False)
-        for level in CLIMATES
+        for level in LEVELS
         if level != run.study.data.variability
     }
-    answers = {level: answers.get(level, run.answer) for level in CLIMATES}
+    answers = {level: answers.get(level, run.answer) for level in LEVELS}
     sizes = "; ".join(f"{level}: {words.to_buy(each)}" for level, each in answers.items())
     scores = cloud_scores(study_source(run.study, run.given).step_s)
     text = f"By the variability of the modelled clouds, {sizes}. {scores}"

@@ -2,18 +2,19 @@ import numpy as np
 import pytest
 
 from benchmarks.network_fit import fit_network
-from engine.sky.climates import CLIMATES, TABLE_FILE, Climate, CloudTable
+from engine.sky.climates import COARSE_FILE, FINE_FILE, TABLES, Climate, CloudTable
 
 
-def test_the_table_reads_back_as_it_was_written():
-    assert CLIMATES["high"].table.to_json() == TABLE_FILE.read_text()
+@pytest.mark.parametrize(("step_s", "file"), [(900, FINE_FILE), (901, COARSE_FILE)])
+def test_a_steps_table_reads_back_as_it_was_written(step_s, file):
+    assert TABLES.at(step_s).to_json() == file.read_text()
 
 
 def test_another_table_does_not_meet_this_ones_cached_clouds():
-    other = CloudTable.from_json(TABLE_FILE.read_text())
-    assert Climate(other).cache_key == CLIMATES["high"].cache_key
+    other = CloudTable.from_json(COARSE_FILE.read_text())
+    assert Climate(other).cache_key == Climate(TABLES.coarse).cache_key
     other.scatter[0, 0] += 0.01
-    assert Climate(other).cache_key != CLIMATES["high"].cache_key
+    assert Climate(other).cache_key != Climate(TABLES.coarse).cache_key
 
 
 def test_a_network_learns_known_quantiles_from_the_rows_that_have_weight():

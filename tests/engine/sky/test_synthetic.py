@@ -12,9 +12,9 @@ from engine.errors import InputError
 from engine.plant.parameters import Plant
 from engine.plant.power import plant_power
 from engine.series.record import Record, Site
-from engine.sky.climates import CLIMATES
 from engine.sky.clouds import between_nodes, cloud_field
 from engine.sky.example import example_hours
+from engine.sky.parameters import LEVELS
 from engine.sky.sun import clear_sky_ghi, sun_elevation_deg
 from engine.sky.synthetic import generate_means, generate_seconds
 from tests.naive.clouds import field_at
@@ -142,10 +142,12 @@ def test_steady_minutes_get_no_invented_cloud_shadows():
     assert np.ptp(noon) < 0.2 * noon.mean()
 
 
-def test_the_levels_are_in_order(month):
-    powers = [means_of(generate_seconds(month, level), 60).read() / 1000 for level in CLIMATES]
+@pytest.mark.parametrize("step_s", [3600, 300])
+def test_the_levels_are_in_order(month, step_s):
+    source = means_of(generate_seconds(month), step_s)
+    powers = [means_of(generate_seconds(source, level), 60).read() / 1000 for level in LEVELS]
     found = [[*need_and_violations(power, 60, 30), *falls(power, (1, 3, 10), 120)] for power in powers]
-    assert list(CLIMATES) == ["low", "medium", "high", "extreme"]
+    assert LEVELS == ("low", "medium", "high", "extreme")
     assert (np.diff(found, axis=0) > 0).all()
 
 
