@@ -96,6 +96,16 @@ def detailed_model(resource: dict[str, Any], battery: tuple[float, float] | None
     return model
 
 
+def filled_once_a_day_kwh(clipped_kw: Floats, battery_kw: float, fill_kwh: float) -> float:
+    """Return what a battery recovers if it empties only at night, and then takes `fill_kwh`."""
+    return float(np.minimum(by_day_kwh(np.minimum(clipped_kw, battery_kw)), fill_kwh).sum())
+
+
+def by_day_kwh(minutes_kw: Floats) -> Floats:
+    """Return each day's energy."""
+    return minutes_kw.reshape(-1, 24 * 60).sum(axis=1) / 60
+
+
 def recovery(resource: dict[str, Any]) -> None:
     """Print what each one's battery recovers of the same clipped energy."""
     alone = detailed_model(resource, None)
@@ -110,7 +120,7 @@ def recovery(resource: dict[str, Any]) -> None:
     print(f"The detailed model, {rated_kw / 1000:.1f} MW AC, clips {clipped_kw.sum() / 60_000:,.0f} MWh")
     for battery in ((10_000, 20_000), (25_000, 100_000)):
         model = detailed_model(resource, battery)
-        theirs = (clipped_kw.sum() - sum(model.Outputs.inv_cliploss)) / 60
+        theirs = by_day_kwh(clipped_kw - np.array(model.Outputs.inv_cliploss))
         size = {"battery_kw": model.value("batt_power_charge_max_kwdc")}
         size["battery_kwh"] = model.value("batt_computed_bank_capacity")
         # A rule that never binds, and a night that pays a little more, but less than the battery loses.
@@ -121,8 +131,13 @@ def recovery(resource: dict[str, Any]) -> None:
         own = hybrid_plant(power, rated_kw, RampRule(limit=1000), cells, options=options).recovered_kwh
         print(
             f"{size['battery_kw'] / 1000:.1f} MW, {size['battery_kwh'] / 1000:.1f} MWh: SAM recovers "
-            f"{theirs / 1000:,.0f} MWh, Sunramp {own / 1000:,.0f} MWh"
+            f"{theirs.sum() / 1000:,.0f} MWh, Sunramp {own / 1000:,.0f} MWh"
         )
+        fills = by_day_kwh(np.array(model.Outputs.batt_SOC) > 94) > 0
+        rated_fill_kwh = 0.85 * size["battery_kwh"] / (cells.round_trip_pct / 100) ** 0.5
+        for name, fill_kwh in (("SAM's", theirs[fills].mean()), ("the rated", rated_fill_kwh)):
+            once_kwh = filled_once_a_day_kwh(clipped_kw, size["battery_kw"], fill_kwh)
+            print(f"  Once a day with {name} fill of {fill_kwh / 1000:.1f} MWh: {once_kwh / 1000:,.0f} MWh")
 
 
 if __name__ == "__main__":
