@@ -133,7 +133,7 @@ def recovery(resource: dict[str, Any]) -> None:
             f"{size['battery_kw'] / 1000:.1f} MW, {size['battery_kwh'] / 1000:.1f} MWh: SAM recovers "
             f"{theirs.sum() / 1000:,.0f} MWh, Sunramp {own / 1000:,.0f} MWh"
         )
-        fills = by_day_kwh(np.array(model.Outputs.batt_SOC) > 94) > 0
+        fills = np.reshape(model.Outputs.batt_SOC, (theirs.size, -1)).max(axis=1) > 94
         rated_fill_kwh = 0.85 * size["battery_kwh"] / (cells.round_trip_pct / 100) ** 0.5
         for name, fill_kwh in (("SAM's", theirs[fills].mean()), ("the rated", rated_fill_kwh)):
             once_kwh = filled_once_a_day_kwh(clipped_kw, size["battery_kw"], fill_kwh)
