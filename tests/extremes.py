@@ -26,7 +26,7 @@ from engine.runtime.settings import MB
 from engine.study.model import Study
 from tests.any_settings import drawn_values
 
-# The limit for a visitor, and as much again for compiling and for an estimate that is low.
+# The limit for a visitor, with room for compiling and for an estimate that is low.
 MOST_MB = 400
 MOST_CPU_S = 240
 # The step, and the first sample and the length of each run of rows.
