@@ -109,7 +109,7 @@ def test_the_page_and_the_command_agree_on_the_further_answers(planner, sunramp)
     assert f"from a horizon of {result['forecast']['break_even_s']:g} s" in planner.text
 
     lines = [*planner.tab("Specification").table("specification"), *planner.table("control-law")]
-    shown = {row["Item"]: f"{row['Requirement']} {row.get('Note', '')}".strip() for row in lines}
+    shown = {row["Item"]: " ".join(f"{row['Requirement']} {row.get('Note', '')}".split()) for row in lines}
     assert shown == result["specification"]
     assert planner.tab("Compliance").traces("compliance")[-1]["y"] == [best["yearly_cost"]["total"]]
 
@@ -182,3 +182,9 @@ def test_hourly_data_is_sized_only_on_synthetic_seconds(planner, data):
     planner.set("data.end", "2021-01-14").tab("Sensitivity")
     assert [row["Weather"].split()[0] for row in planner.table("weather")[:3]] == ["As", "Calmer", "Rougher"]
     assert cloud_scores(3600) in planner.text
+
+
+def test_the_tabs_stand_in_one_row_on_a_small_laptop(planner):
+    planner.page.set_viewport_size({"width": 1280, "height": 800})
+    tabs = planner.open("/sizing?data.start=2021-07-12&data.end=2021-07-12").page.get_by_role("tab").all()
+    assert len(tabs) == 7 and len({tab.bounding_box()["y"] for tab in tabs}) == 1
