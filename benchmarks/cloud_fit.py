@@ -31,6 +31,8 @@ from engine.units import SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats
 # Each step, with its weight and the most weeks of a site that are used at it.
 STEPS_S = {120: (0.5, 8), 300: (1, 12), 900: (1, 20), 3600: (4, 60), 10_800: (0.5, 60)}
 _DAMPING = 0.02
+# Within a few minutes the pace can hardly trade the need against the violations. There the need counts this much more.
+_NEED_WEIGHT = 3
 _LATITUDE_BLUR_DEG = 7
 _TICK_S = 4
 # No seed of the fit is one that is scored.
@@ -182,13 +184,14 @@ def _factors(table: CloudTable, sites: list[Examples], step_s: int) -> Floats:
     """Return the factors on depth and pace, by two damped Gauss–Newton steps on their logarithms."""
     measured = [_marks(site.weeks[step_s], [week.minutes for week in site.weeks[step_s]]) for site in sites]
     weights = [site.station.weight for site in sites]
+    importance = np.array([_NEED_WEIGHT if step_s < LONGEST_FINE_S else 1, 1])
 
     def bias(logs: Floats) -> Floats:
         trial = Climate(dataclasses.replace(table, corrections=np.array([[step_s, *np.exp(logs)]])))
         errors = np.array([_generated_marks(site.weeks[step_s], trial) for site in sites]) - measured
         # One unusual site should not move all the others.
         lowest, highest = np.quantile(errors, (0.2, 0.8), axis=0)
-        return np.average(np.clip(errors, lowest, highest), axis=0, weights=weights)
+        return importance * np.average(np.clip(errors, lowest, highest), axis=0, weights=weights)
 
     logs = np.zeros(2)
     now = bias(logs)
