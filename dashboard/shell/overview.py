@@ -31,7 +31,7 @@ _RECOMMENDS = "/sizing"
 def layout(query: Mapping[str, Any]) -> html.Div:
     """Return the three steps, the recommendation that they lead to, and a tile for each other page."""
     steps = [_data_step(query), _plant_step(query), _rule_step(query)]
-    for_the_bill = draw_link(Link(label="cut a bill", path="/self-consumption"), "")
+    for_the_bill = draw_link(Link(label="size for a lower bill", path="/self-consumption"), "")
     parts = [
         html.Div([html.H1("Your study at a glance"), html.P([_INTRO, " Or ", for_the_bill, "."])], className="heading"),
         html.Ol(steps, className="steps"),
