@@ -149,7 +149,7 @@ def fit(sites: list[Examples], steps_s: Iterable[int] = STEPS_S) -> CloudTables:
     fine = _learned([part for part in parts if part.step_s <= LONGEST_FINE_S])
     return CloudTables(
         corrected(fine, sites, [step_s for step_s in steps_s if step_s <= LONGEST_FINE_S]),
-        corrected(_learned(parts), sites, [step_s for step_s in steps_s if step_s >= LONGEST_FINE_S]),
+        corrected(_learned(parts), sites, steps_s),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.plant.parameters import Plant
 from engine.plant.smoothing import smooth_over_area
+from engine.ramps.scoring import Scorer, StepLimits
 from engine.runtime.compiled import kernel
 from engine.series.record import Record
 from engine.units import NS_PER_SECOND, Floats
@@ -30,6 +31,13 @@ def need_and_violations(power: Floats, step_s: float, days: float) -> tuple[floa
     need = _worst(_shortfall(power, LIMIT_PU_S * step_s), math.ceil(3 * days * per_minute))
     violations = np.count_nonzero(np.abs(np.diff(power)) > LIMIT_PU_S * step_s) / per_minute / days
     return need + 0.08, violations + 5
+
+
+def published_energy(power: Floats, step_s: float) -> float:
+    """Return the sizing paper's violation energy, in hours of the rating. It tells how long steep ramps run on."""
+    allowed = LIMIT_PU_S * step_s
+    totals = Scorer(StepLimits(allowed, allowed, 0), step_s).feed(power, power, np.array([0, power.size]))
+    return float(totals["published_up"][0] + totals["published_down"][0])
 
 
 def falls(power: Floats, lags: tuple[int, ...], count: int) -> list[float]:

@@ -74,7 +74,7 @@ def lights_of(
         coarse = means_of(record, step_s)
         lights: dict[str, Record] = {}
         for level in LIKELY_LEVELS:
-            ticks = clouds_under(coarse, levels(step_s, tables)[level], seed)
+            ticks = clouds_under(coarse, levels(coarse, tables)[level], seed)
             lights[level] = means_of(ticks, round(record.step_s))
         measured = _with_gaps_of(record, lights["high"])
         for period, start, end in own_periods:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.runtime import cache
+from engine.series.record import Record
 from engine.sky.network import Network
 from engine.sky.parameters import Variability
 from engine.units import Floats
@@ -56,14 +57,14 @@ class CloudTable:
 
 @dataclass(frozen=True)
 class CloudTables:
-    """The table for steps up to `LONGEST_FINE_S`, and that for longer ones."""
+    """The table for irradiance at steps up to `LONGEST_FINE_S`, and that for all other records."""
 
     fine: CloudTable
     coarse: CloudTable
 
-    def at(self, step_s: float) -> CloudTable:
-        """Return the table for a step."""
-        return self.fine if step_s <= LONGEST_FINE_S else self.coarse
+    def of(self, record: Record) -> CloudTable:
+        """Return the table for a record. The fine one knows a sensor's unrest, and makes a plant's power too rough."""
+        return self.fine if record.step_s <= LONGEST_FINE_S and record.quantity != "power" else self.coarse
 
 
 TABLES = CloudTables(*(CloudTable.from_json(file.read_text("utf-8")) for file in (FINE_FILE, COARSE_FILE)))
@@ -84,12 +85,12 @@ class Climate:
         return cache.key_of(self.table.to_json(), self.shift, self.swing, self.speed)
 
 
-def levels(step_s: float, tables: CloudTables = TABLES) -> dict[Variability, Climate]:
-    """Return the levels for a step. Medium to extreme is meant to hold the measured battery nine times in ten."""
-    table = tables.at(step_s)
+def levels(record: Record, tables: CloudTables = TABLES) -> dict[Variability, Climate]:
+    """Return the levels for a record. Medium to extreme is meant to hold the measured battery nine times in ten."""
+    table = tables.of(record)
     medium = Climate(table, shift=-0.3, swing=0.82, speed=0.8)
     extreme = Climate(table, shift=0.3, swing=1.2, speed=1.3)
-    if SHORTEST_FITTED_S <= step_s < LONGEST_FINE_S:
+    if SHORTEST_FITTED_S <= record.step_s < LONGEST_FINE_S:
         # Means of a few minutes show how calm a sky is, but still hide its quickest clouds.
         medium = replace(medium, shift=-0.15)
         extreme = replace(extreme, shift=0.45, swing=1.3)

@@ -45,7 +45,7 @@ def generate_means(record: Record, variability: Variability, seed: int, step_s: 
         raise InputError(obstacle, field="data.generate")
     if step_s > 1 and (step_s not in TICKS_S or record.step_s % step_s or record.step_s == step_s):
         return block_means(generate_seconds(record, variability, seed), step_s).kept()
-    kept = clouds_under(record, levels(record.step_s)[choice.variability], choice.seed, step_s).kept()
+    kept = clouds_under(record, levels(record)[choice.variability], choice.seed, step_s).kept()
     return dataclasses.replace(kept, notes=(*record.notes, *_notes(record, variability)))
 
 

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 
 from benchmarks import measurements
-from benchmarks.cloud_marks import falls, need_and_violations, plant_powers
+from benchmarks.cloud_marks import falls, need_and_violations, plant_powers, published_energy
 from benchmarks.cloud_sites import means_of, stations
-from benchmarks.synthetic import PLANTS, from_means, from_minutes, highly_variable_days, summary
+from benchmarks.synthetic import PLANTS, from_means, from_minutes, highly_variable_days, summary, whole_year
 from engine.plant.parameters import Plant
 from engine.sky.climates import TABLES
-from engine.sky.scores import LARGE_PLANT, ROOF
+from engine.sky.scores import FIVE_MINUTES, LARGE_PLANT, ROOF
 from engine.sky.synthetic import generate_seconds
 
 
@@ -41,6 +41,48 @@ def test_falls_and_violations_from_hours_are_within_a_quarter_of_varennes(data):
     assert np.mean([ramps(joined(seed), 4) for seed in range(5)], axis=0) == pytest.approx(measured, rel=0.25)
 
 
+def energy_over_measured(records, step_s, level):
+    def energies(lights):
+        return np.array([published_energy(power, 1) for power in plant_powers(np.concatenate(lights), 1)])
+
+    generated = [
+        energies([generate_seconds(means_of(record, step_s), level, seed).read() for record in records])
+        for seed in range(5)
+    ]
+    return np.mean(generated, axis=0) / energies([record.read() for record in records])
+
+
+def test_the_published_violation_energy_from_minutes_is_near_the_measured(data):
+    assert energy_over_measured([measurements.oahu(data)], 60, "high") == pytest.approx(1, rel=0.3)
+    assert energy_over_measured(measurements.varennes(data), 60, "high") == pytest.approx(1, rel=0.25)
+
+
+def test_the_published_violation_energy_from_hours_is_what_the_manual_says(data):
+    oahu, varennes = [measurements.oahu(data)], measurements.varennes(data)
+    assert energy_over_measured(varennes, 3600, "high") == pytest.approx(0.75, abs=0.08)
+    assert energy_over_measured(oahu, 3600, "high") == pytest.approx(0.55, abs=0.08)
+    assert (energy_over_measured(varennes, 3600, "extreme") > 1).all()
+    assert energy_over_measured(oahu, 3600, "extreme") == pytest.approx(1, rel=0.25)
+
+
+def test_whole_years_from_hours_give_about_the_measured_battery(data):
+    years = pd.concat(from_means(site, TABLES, periods=whole_year) for site in stations(data))
+    errors = (years.high / years.measured - 1).abs()
+    assert len(years) == 8 and years.measured.between(years.medium, years.extreme).all()
+    assert errors.median() <= 0.15 and errors.max() <= 0.25
+    assert errors[years.site.isin(["Albuquerque", "Bangkok"]).to_numpy()].max() <= 0.15
+
+
+def test_five_minute_means_give_a_range_that_holds_nine_times_in_ten(data):
+    rows = pd.concat(from_means(site, TABLES, step_s=300) for site in stations(data))
+    for plant in PLANTS:
+        found = summary(rows[rows.plant == plant])
+        assert found["in range"] >= 0.9 * found["months"] > 45 and found["top over bottom"] < 2.2
+        print(plant, found)
+        assert FIVE_MINUTES.ratio <= found["median ratio"] <= 1.1 and 0.85 <= found["violations"] <= 1.2
+        assert found["median error"] <= 0.15
+
+
 def test_the_table_in_use_does_as_well_as_the_scores_that_are_quoted(data):
     rows = pd.concat(from_means(site, TABLES) for site in stations(data))
     for plant, quoted in {"50 MW": LARGE_PLANT, "500 kW roof": ROOF}.items():
@@ -50,11 +92,13 @@ def test_the_table_in_use_does_as_well_as_the_scores_that_are_quoted(data):
         assert 100 * found["median error"] <= quoted.error_pct
         assert found["in range"] >= 0.9 * found["months"]
         assert found["top over bottom"] == pytest.approx(quoted.span, rel=0.1)
+    assert summary(rows[rows.plant == "500 kW roof"])["top over bottom"] < 2.2
 
 
 @pytest.mark.parametrize("step_s", [3600, 900, 300])
 def test_a_plant_outside_the_fit_gets_about_its_highly_variable_days(data, step_s):
     days = highly_variable_days(measurements.gatton(data), step_s, Plant(rated_kw=measurements.GATTON_RATED_KW))
+    print(days)
     assert days["medium"] <= days["measured"] == 5 <= days["extreme"]
     assert days["high"] == pytest.approx(5, abs=3)
 

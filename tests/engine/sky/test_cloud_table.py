@@ -2,12 +2,15 @@ import numpy as np
 import pytest
 
 from benchmarks.network_fit import fit_network
+from engine.series.record import Record
 from engine.sky.climates import COARSE_FILE, FINE_FILE, TABLES, Climate, CloudTable
 
 
-@pytest.mark.parametrize(("step_s", "file"), [(900, FINE_FILE), (901, COARSE_FILE)])
-def test_a_steps_table_reads_back_as_it_was_written(step_s, file):
-    assert TABLES.at(step_s).to_json() == file.read_text()
+@pytest.mark.parametrize(
+    ("step_s", "quantity", "file"), [(900, "ghi", FINE_FILE), (901, "ghi", COARSE_FILE), (300, "power", COARSE_FILE)]
+)
+def test_a_records_table_reads_back_as_it_was_written(step_s, quantity, file):
+    assert TABLES.of(Record.from_values([1, 2], "2021-01-01", step_s, quantity)).to_json() == file.read_text()
 
 
 def test_another_table_does_not_meet_this_ones_cached_clouds():
