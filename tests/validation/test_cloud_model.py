@@ -78,7 +78,6 @@ def test_five_minute_means_give_a_range_that_holds_nine_times_in_ten(data):
     for plant in PLANTS:
         found = summary(rows[rows.plant == plant])
         assert found["in range"] >= 0.9 * found["months"] > 45 and found["top over bottom"] < 2.2
-        print(plant, found)
         assert FIVE_MINUTES.ratio <= found["median ratio"] <= 1.1 and 0.85 <= found["violations"] <= 1.2
         assert found["median error"] <= 0.15
 
@@ -98,7 +97,6 @@ def test_the_table_in_use_does_as_well_as_the_scores_that_are_quoted(data):
 @pytest.mark.parametrize("step_s", [3600, 900, 300])
 def test_a_plant_outside_the_fit_gets_about_its_highly_variable_days(data, step_s):
     days = highly_variable_days(measurements.gatton(data), step_s, Plant(rated_kw=measurements.GATTON_RATED_KW))
-    print(days)
     assert days["medium"] <= days["measured"] == 5 <= days["extreme"]
     assert days["high"] == pytest.approx(5, abs=3)
 
