@@ -7,7 +7,7 @@
   const RETRY_MS = 2000;
   const SILENT = "The server is not answering.";
   // Two views built at once slow each other, so a quick answer goes first, and is drawn while its tab is built.
-  const ANSWER_FIRST_MS = 100;
+  const ANSWER_FIRST_MS = 300;
   const DRAFT_WORDS = { estimate: "Estimate. Working out the exact answer", exact: "Exact. Adding what stands beside it" };
   const slots = new Map(); // element -> {element, ask, address, state, draft, error, behind, replied}
 
@@ -81,9 +81,11 @@
     slot.element.style.removeProperty("--held");
     show(slot, "busy");
     if (ask.part === "tab") await Promise.race([answerSlot()?.replied, pause(ANSWER_FIRST_MS)]);
-    for (let again = false, stage = 0; current(); again = true) {
-      const reply = await (slot.replied = request({ ...ask, again, stage }));
+    for (let again = false, stage = 0, early = null; current(); again = true) {
+      const reply = await (slot.replied = early ?? request({ ...ask, again, stage }));
       if (!current()) return;
+      // The server goes on while a draft is drawn.
+      early = reply.following && !slot.behind ? request({ ...ask, again: true, stage: reply.following }) : null;
       slot.unread = reply.error ? undefined : reply.unread;
       if (reply.pending) {
         showProgress(slot, reply.words, reply.fraction);

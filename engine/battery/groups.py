@@ -43,7 +43,7 @@ class Group:
         self._pace = state.pace_of(designs[0], power.step_s)
         self._scoring = state.scoring_of(designs, power, detail.violation_energies)
         self._state = state.starting_state(designs, power)
-        self._days = np.zeros((len(power.dates), kernels.TOTAL_ROWS, LANES))
+        self._days = state.zero_rows(len(power.dates), kernels.TOTAL_ROWS)
         self._meters = [
             Meter(each.terms, power) for each in designs if detail.exact_counts and needs_every_output(each)
         ]

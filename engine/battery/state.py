@@ -103,13 +103,21 @@ def _first_days(first: dt.date, days: int, period: Period) -> tuple[int, ...]:
 
 def starting_state(designs: Sequence[Design], power: Record) -> counting.State:
     """Return some designs at the start of a record. The last fills the spare lanes."""
-    table = np.zeros((control.TABLE_ROWS, LANES))
+    table = zero_rows(control.TABLE_ROWS)
     for lane, design in enumerate(designs):
         for row, value in _column(design, power.step_s).items():
             table[row, lane:] = value
-    memory = np.zeros((_memory_rows(designs[0], power), LANES))
+    memory = zero_rows(_memory_rows(designs[0], power))
     rows = _ring_rows(designs[0].terms, power)
-    return counting.State(table, memory, np.zeros((rows, LANES)), np.zeros(rows), np.zeros(counting.CLOCKS, np.int64))
+    return counting.State(table, memory, zero_rows(rows), np.zeros(rows), np.zeros(counting.CLOCKS, np.int64))
+
+
+def zero_rows(*shape: int) -> Floats:
+    """Return rows of `LANES` zeros that each fill one line of the processor's cache. A row across two is far slower."""
+    size = math.prod(shape) * LANES
+    spare = np.zeros(size + LANES)
+    skipped = -spare.ctypes.data % (LANES * spare.itemsize) // spare.itemsize
+    return spare[skipped : skipped + size].reshape(*shape, LANES)
 
 
 def state_bytes(design: Design, power: Record) -> int:
