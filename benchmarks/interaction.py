@@ -93,6 +93,8 @@ def main() -> None:
             clock.time("A new limit for that study", _each("rule.limit", 9, 12))
             clock.time("Opening One day", [{"tab": "day"}], "tab")
             clock.time("Next day", [{"sizing.day": f"2021-06-{day}"} for day in (10, 11, 12)], "tab")
+            nowcast = {"tab": "forecast", "sizing.nowcast_hit_pct": "90", "sizing.nowcast_false_pct": "20"}
+            clock.time("The Forecast tab with a nowcast", [nowcast], "tab")
             planner.open("/self-consumption")
             clock.time("A new PV size", _each("use.pv_kw", 4, 5.5, 7, 8.5, 11, 12.5, 6, 9))
             print(f"The server's peak memory: {gauge.read_mb():.0f} MB (PSS)")

@@ -113,7 +113,7 @@ def starting_state(designs: Sequence[Design], power: Record) -> counting.State:
 
 
 def zero_rows(*shape: int) -> Floats:
-    """Return rows of `LANES` zeros that each fill one line of the processor's cache. A row across two is far slower."""
+    """Return rows of `LANES` zeros that each fill one line of the processor's cache. A row across two is slower."""
     size = math.prod(shape) * LANES
     spare = np.zeros(size + LANES)
     skipped = -spare.ctypes.data % (LANES * spare.itemsize) // spare.itemsize
