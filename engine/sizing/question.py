@@ -103,6 +103,8 @@ class Question:
     def cache_key(self) -> str:
         """Return what stands for this question in the cache. The settings of what is shown are no part of it."""
         options = {name: value for name, value in self.options if name not in _NOT_SEARCHED}
+        if self.options.nowcast_price is None:  # a nowcast then takes no part
+            options = {name: value for name, value in options.items() if not name.startswith("nowcast")}
         sections = (self.rule, self.battery, self.prices, options)
         return cache.key_of(self.power, self.rated_kw, *sections, self.is_estimate, self.estimate)
 

@@ -23,6 +23,7 @@ from engine.battery.state import NO_FORECAST
 from engine.battery.traces import Follower
 from engine.ramps.baselines import Baseline, run_baselines
 from engine.ramps.forecasts import persistence_ceiling
+from engine.ramps.nowcast import Skill, forecast_ceiling
 from engine.runtime import compiled, settings, work
 from engine.series.record import Record
 from engine.study.inputs import study_power
@@ -72,8 +73,9 @@ def _batteries(study: Study) -> None:
     for name in names:
         Group([Design(1.0, terms, controller=name)], power, Detail()).feed(chunk, NO_FORECAST)
     Follower(Design(1.0, terms), power).feed(chunk)
-    if study.battery.controller != "standard":  # the first page does without, but a required compliance does not
+    if study.battery.controller != "standard":  # the first page does without these, but the next steps do not
         Group([Design(1.0, terms, controller="window")], power, Detail()).feed(chunk, NO_FORECAST)
+        forecast_ceiling(power, chunk, terms, 60, Skill(90))
 
 
 def _ramps(study: Study) -> None:
