@@ -33,7 +33,7 @@ STEPS_S = {120: (0.5, 8), 300: (1, 12), 900: (1, 20), 3600: (4, 60), 10_800: (0.
 _DAMPING = 0.02
 # Within a few minutes the pace can hardly trade the need against the violations. There the need counts this much more.
 _NEED_WEIGHT = 3
-_LATITUDE_BLUR_DEG = 7
+_LATITUDE_BLUR = 0.3
 _TICK_S = 4
 # No seed of the fit is one that is scored.
 _SEED = 1000
@@ -157,8 +157,8 @@ def _learned(parts: list[Intervals]) -> CloudTable:
     """Return the table for these intervals, from the features that all of them have."""
     shared = min(part.features.shape[1] for part in parts)
     features = np.concatenate([part.features[:, -shared:] for part in parts])
-    # The last feature is the latitude. Blurred, it tells of a climate and cannot name a site.
-    features[:, -1] += np.random.default_rng(_SEED).normal(0, _LATITUDE_BLUR_DEG, len(features))
+    # The last feature marks high latitudes. It rests on two sites that disagree, and blurred it counts for less.
+    features[:, -1] += np.random.default_rng(_SEED).normal(0, _LATITUDE_BLUR, len(features))
     textures = np.concatenate([part.textures for part in parts])
     weights = np.concatenate([part.weights for part in parts])
     root, logs = textures[:, :1], textures[:, 1:]

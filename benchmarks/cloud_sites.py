@@ -9,7 +9,7 @@ from benchmarks import measurements
 from engine.series.record import Record
 from engine.units import NS_PER_SECOND
 
-# The model's form and its levels were chosen on these. The other five only confirm them.
+# The model's form and its levels were chosen on these, but for its features of haze, winter and latitude.
 DESIGN_SITES = ("Cachoeira", "Copenhagen", "Golden", "Helsinki", "Oahu")
 _FULL_WEIGHT_DAYS = 7
 

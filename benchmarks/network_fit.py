@@ -5,7 +5,7 @@ import numpy as np
 from engine.sky.network import Network
 from engine.units import Floats
 
-_BATCH = 256
+_BATCH = 768
 _RATE = 0.01
 
 

@@ -31,6 +31,8 @@ PLANTS = {
 }
 CONTRACT_PCT = 99
 STEPS_S = (3600, 900, 300)
+# From hours, the seed moves a month's battery by about a tenth, and the median error by some points.
+SEEDS_FOR_HOURS = 5
 _FEWEST_DAYS = 10
 # Gives the name, start and end of each period of a record.
 Periods = Callable[[Record], Iterator[tuple[str, str | None, str | None]]]
@@ -104,17 +106,17 @@ def compliance_reached(lights: Mapping[str, Record]) -> dict[str, float]:
 
 
 def summary(rows: pd.DataFrame) -> dict[str, float]:
-    """Return the scores over the months that need a battery by their measurements."""
-    months = rows[rows.measured > 0]
+    """Return the scores over the months that need a battery by their measurements. Counts are means over the seeds."""
+    months, seeds = rows[rows.measured > 0], rows.seed.nunique()
     ratio = months.high / months.measured
     return {
-        "months": len(months),
+        "months": len(months) / seeds,
         "median ratio": ratio.median(),
         "median error": (ratio - 1).abs().median(),
         "error one time in ten": (ratio - 1).abs().quantile(0.9),
         "violations": months.violations.median(),
-        "in range": months.measured.between(months.medium, months.extreme).sum(),
-        "above it": (months.measured > months.extreme).sum(),
+        "in range": months.measured.between(months.medium, months.extreme).sum() / seeds,
+        "above it": (months.measured > months.extreme).sum() / seeds,
         "top over bottom": (months.extreme / months.medium).median(),
     }
 
@@ -148,7 +150,7 @@ def from_means(
     rows = []
     for period, lights in lights_of(site, tables, seed, step_s, periods):
         for plant, study in PLANTS.items():
-            rows.append({"site": site.name, "period": period, "plant": plant} | batteries(lights, study))
+            rows.append({"site": site.name, "period": period, "plant": plant, "seed": seed} | batteries(lights, study))
     return pd.DataFrame(rows)
 
 
@@ -161,10 +163,12 @@ def highly_variable_days(power: Record, step_s: int, plant: Plant) -> dict[str, 
 
 
 def _report_batteries(sites: list[Station], tables: Mapping[str, CloudTables], seed: int, step_s: int) -> None:
-    rows = pd.concat(from_means(site, tables[site.name], seed, step_s) for site in sites)
+    seeds = range(seed, seed + (SEEDS_FOR_HOURS if step_s == 3600 else 1))
+    rows = pd.concat(from_means(site, tables[site.name], each, step_s) for site in sites for each in seeds)
     _table(f"Batteries in kWh, from means of {step_s} s", rows[rows.plant == "50 MW"].to_dict("records"))
     chosen = rows.site.isin(DESIGN_SITES)
     groups = {**dict(list(rows.groupby("site"))), "design": rows[chosen], "confirming": rows[~chosen], "all": rows}
+    groups |= {f"all, seed {each}": own for each, own in rows.groupby("seed") if len(seeds) > 1}
     scores = [
         {"plant": plant, "sites": name} | summary(own[own.plant == plant])
         for plant in PLANTS

@@ -65,6 +65,11 @@ class Backdrop:
         return self._at_own_hours(self.envelope.sunniness)
 
     @property
+    def brightest(self) -> Floats:
+        """Return the index of the brightest hours in the three days around each interval."""
+        return self._at_own_hours(self.envelope.brightest)
+
+    @property
     def unrest(self) -> Floats:
         """Return a row of `unrest_of` for each interval."""
         return self._at_own_hours(unrest_of(self.record))

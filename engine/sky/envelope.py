@@ -11,6 +11,7 @@ from engine.sky import sun
 from engine.units import NS_PER_SECOND, SECONDS_PER_DAY, SECONDS_PER_HOUR, Floats
 
 USUAL_INDEX = 0.7
+_USUAL_BRIGHTEST = 0.97
 _PRIOR_HOURS = 20
 _NEIGHBOUR_DAYS = 10
 # Twilight, which the clear-sky model lacks: from nothing at the first elevation to this much at the second.
@@ -29,6 +30,7 @@ class Envelope:
     peak: float
     ceiling: float
     sunniness: Floats  # for each hour, the mean share of the curve that came through in the fortnight around it
+    brightest: Floats  # for each hour, the share that the brightest hours of the three days around it reach
 
     def at(self, times_s: Floats) -> Floats:
         """Return the curve at some times in seconds since 1970 UTC."""
@@ -48,10 +50,14 @@ def envelope_of(record: Record) -> Envelope:
         clear = sun.clear_sky_ghi(record)
         modelled = _hourly_means(clear.derive(record, lambda lo, hi: clear.read(lo, hi) + 0 * record.read(lo, hi)))[1]
         factors = _clear_sky_factors(hourly, modelled)
-        return Envelope(site, first_hour, factors, True, 1000.0, np.inf, _sunniness(hourly, factors * modelled, 1000.0))
+        curve = factors * modelled
+        sunniness = _sunniness(hourly, curve, 1000.0)
+        return Envelope(site, first_hour, factors, True, 1000.0, np.inf, sunniness, _brightest(hourly, curve, 1000.0))
     best = _best_of_neighbours(hourly)
     peak = float(best.max())
-    return Envelope(site, first_hour, best, False, peak, _ceiling(record), _sunniness(hourly, best, peak))
+    # This curve is made of the brightest hours, so they say nothing of haze.
+    brightest = np.full(hourly.size, _USUAL_BRIGHTEST)
+    return Envelope(site, first_hour, best, False, peak, _ceiling(record), _sunniness(hourly, best, peak), brightest)
 
 
 def _sunniness(hourly: Floats, clear: Floats, peak: float) -> Floats:
@@ -60,6 +66,14 @@ def _sunniness(hourly: Floats, clear: Floats, peak: float) -> Floats:
     index = np.divide(hourly, clear, out=np.zeros(hourly.size), where=lit)
     total, hours = (pd.Series(each).rolling(24 * 15, center=True, min_periods=1).sum() for each in (index, lit))
     return ((total + _PRIOR_HOURS * USUAL_INDEX) / (hours + _PRIOR_HOURS)).to_numpy()
+
+
+def _brightest(hourly: Floats, clear: Floats, peak: float) -> Floats:
+    """Return the index that a tenth of the hours around each exceed. Haze and smoke lower it, and soften shadows."""
+    lit = (hourly > 0) & (clear > 0.15 * peak)
+    index = pd.Series(np.divide(hourly, clear, out=np.full(hourly.size, np.nan), where=lit))
+    top = index.rolling(24 * 3 + 1, center=True, min_periods=5).quantile(0.9)
+    return top.fillna(_USUAL_BRIGHTEST).clip(0.8, 1.05).to_numpy()
 
 
 def _daylight(sky: sun.Sky) -> Floats:

@@ -17,7 +17,7 @@ _SHARPNESS = 3.11
 # It grows with the first power of the time scale, and within a passage with the sum of both.
 _GROWTH, _SMOOTHNESS = 0.3, 2
 # Minutes say nothing of a passage, so these follow the seconds of Oahu and Varennes.
-_PASSAGE_S, _PASSAGE_IN_MINUTES_S = 2.6, 5.1
+_PASSAGE_S, _PASSAGE_IN_MINUTES_S = 2.3, 5.1
 # The field is a little steeper at multiples of its octaves; this keeps those off the full minutes and hours.
 _FIELD_PHASE_S = 5
 

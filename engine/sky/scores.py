@@ -32,9 +32,9 @@ class ContractScore:
 
 
 # From hourly means.
-LARGE_PLANT = CloudScore(months=53, ratio=1.02, error_pct=20, bad_error_pct=57, violations=1.17, in_range=48, span=2.3)
-ROOF = CloudScore(months=51, ratio=1.01, error_pct=13, bad_error_pct=50, violations=1.17, in_range=47, span=1.9)
-CONTRACT = ContractScore(required_pct=99, months=40, passed_at_high=24, passed_at_extreme=36)
+LARGE_PLANT = CloudScore(months=53, ratio=1.01, error_pct=17, bad_error_pct=68, violations=1.09, in_range=48, span=2.5)
+ROOF = CloudScore(months=51, ratio=0.99, error_pct=13, bad_error_pct=53, violations=1.11, in_range=45, span=2.1)
+CONTRACT = ContractScore(required_pct=99, months=40, passed_at_high=22, passed_at_extreme=35)
 # The 50 MW plant from shorter means.
-QUARTER_HOUR = CloudScore(months=53, ratio=0.97, error_pct=15, bad_error_pct=60, violations=1.04, in_range=51, span=2.6)
-FIVE_MINUTES = CloudScore(months=53, ratio=0.88, error_pct=14, bad_error_pct=38, violations=0.99, in_range=51, span=1.9)
+QUARTER_HOUR = CloudScore(months=53, ratio=0.96, error_pct=16, bad_error_pct=65, violations=1.01, in_range=50, span=2.6)
+FIVE_MINUTES = CloudScore(months=53, ratio=0.89, error_pct=15, bad_error_pct=35, violations=1.03, in_range=51, span=1.9)

@@ -22,7 +22,9 @@ LEAST = np.array([0.0, 0.06, 0.25])
 MOST = np.array([1.4, 2.5, 3.0])
 # Below this share of the peak, the clear-sky index says little.
 LOW_SUN = 0.1
-_LEAST_LATITUDE, _USUAL_LATITUDE, _MOST_LATITUDE = 14.0, 35.0, 58.0
+_WINTER_DAY_H, _HIGH_LATITUDES = (9.75, 10.75), (46.0, 55.0)
+# Up to here, the sun rises and sets on every day.
+_MOST_LATITUDE = 65.0
 _INNER = slice(REACH, -REACH)
 # Intervals within a spell share this much of the variance of their draws.
 _SPELL_S, _SHARED = 4 * 3600, 0.3
@@ -71,22 +73,27 @@ def features(backdrop: Backdrop) -> Floats:
         height[_INNER],
         np.full(own.size, np.log(backdrop.size / SECONDS_PER_HOUR)),
         np.full(own.size, float(backdrop.envelope.modelled)),
-        *_season_and_latitude(backdrop),
+        backdrop.brightest[_INNER],
+        *_winter_and_high_latitude(backdrop),
     ]
     if backdrop.size <= LONGEST_FINE_S:
         columns.insert(0, backdrop.unrest[_INNER])
     return np.column_stack(columns)
 
 
-def _season_and_latitude(backdrop: Backdrop) -> tuple[Floats, Floats]:
-    """Return the day's length in hours and the distance from the equator, held within what the fit has seen."""
-    starts_s = backdrop.starts_s[_INNER]
+def _winter_and_high_latitude(backdrop: Backdrop) -> tuple[Floats, Floats]:
+    """Return 1 where days are too short to raise much cumulus, and 1 in the belt of quick showers. Elsewhere each is 0.
+
+    The latitude itself, or the whole length of the day, would name the sites of the fit and mislead at all others.
+    """
+    starts_s = backdrop.starts_s[_INNER].astype(np.float64)
     site = backdrop.envelope.site
     if site is None:
-        return np.full(starts_s.size, 12.0), np.full(starts_s.size, _USUAL_LATITUDE)
+        return np.zeros(starts_s.size), np.zeros(starts_s.size)
     latitude = np.clip(site.latitude, -_MOST_LATITUDE, _MOST_LATITUDE)
-    day_h = 2 * Sky(Site(latitude, site.longitude), starts_s.astype(np.float64)).half_day_s / SECONDS_PER_HOUR
-    return np.clip(day_h, 8, 16), np.full(starts_s.size, max(abs(latitude), _LEAST_LATITUDE))
+    day_h = 2 * Sky(Site(latitude, site.longitude), starts_s).half_day_s / SECONDS_PER_HOUR
+    high = np.interp(abs(latitude), _HIGH_LATITUDES, (0, 1))
+    return np.interp(day_h, _WINTER_DAY_H, (1, 0)), np.full(starts_s.size, high)
 
 
 def draws_for(backdrop: Backdrop, seed: int) -> Floats:

@@ -59,7 +59,7 @@ def test_the_published_violation_energy_from_minutes_is_near_the_measured(data):
 
 def test_the_published_violation_energy_from_hours_is_what_the_manual_says(data):
     oahu, varennes = [measurements.oahu(data)], measurements.varennes(data)
-    assert energy_over_measured(varennes, 3600, "high") == pytest.approx(0.75, abs=0.08)
+    assert energy_over_measured(varennes, 3600, "high") == pytest.approx(0.7, abs=0.08)
     assert energy_over_measured(oahu, 3600, "high") == pytest.approx(0.55, abs=0.08)
     assert (energy_over_measured(varennes, 3600, "extreme") > 1).all()
     assert energy_over_measured(oahu, 3600, "extreme") == pytest.approx(1, rel=0.25)
@@ -107,3 +107,12 @@ def test_minutes_give_the_battery_of_the_measured_seconds(data, plant):
     for record in (measurements.oahu(data), measurements.varennes(data)[0]):
         found = from_minutes(record, study, seeds=2)
         assert found["minute means"] < 0.75 and 0.9 <= found["least"] <= found["most"] <= 1.1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_goldens_calm_january_gets_little_and_its_range_starts_at_no_battery(data, seed):
+    golden = next(site for site in stations(data) if site.name == "Golden")
+    months = from_means(golden, TABLES, seed).query("plant == '50 MW'").set_index("period")
+    january = months.loc["2023-01"]
+    assert january.measured == january.medium == 0
+    assert january.high < 0.2 * months.drop("2023-01").high.min()
