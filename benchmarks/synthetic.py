@@ -167,7 +167,7 @@ def _report_batteries(sites: list[Station], tables: Mapping[str, CloudTables], s
     rows = pd.concat(from_means(site, tables[site.name], each, step_s) for site in sites for each in seeds)
     _table(f"Batteries in kWh, from means of {step_s} s", rows[rows.plant == "50 MW"].to_dict("records"))
     chosen = rows.site.isin(DESIGN_SITES)
-    groups = {**dict(list(rows.groupby("site"))), "design": rows[chosen], "confirming": rows[~chosen], "all": rows}
+    groups = {**dict(list(rows.groupby("site"))), "design": rows[chosen], "the others": rows[~chosen], "all": rows}
     groups |= {f"all, seed {each}": own for each, own in rows.groupby("seed") if len(seeds) > 1}
     scores = [
         {"plant": plant, "sites": name} | summary(own[own.plant == plant])

@@ -60,19 +60,22 @@ def envelope_of(record: Record) -> Envelope:
     return Envelope(site, first_hour, best, False, peak, _ceiling(record), _sunniness(hourly, best, peak), brightest)
 
 
+def _lit_index(hourly: Floats, clear: Floats, least: float) -> pd.Series:
+    """Return each hour's clear-sky index, or NaN where it has no light or its clear sky is not above `least`."""
+    return pd.Series(np.divide(hourly, clear, out=np.full(hourly.size, np.nan), where=(hourly > 0) & (clear > least)))
+
+
 def _sunniness(hourly: Floats, clear: Floats, peak: float) -> Floats:
     """Return the mean clear-sky index around each hour. A short record says little, and stays near the usual."""
-    lit = (hourly > 0) & (clear > 0.1 * peak)
-    index = np.divide(hourly, clear, out=np.zeros(hourly.size), where=lit)
-    total, hours = (pd.Series(each).rolling(24 * 15, center=True, min_periods=1).sum() for each in (index, lit))
+    index = _lit_index(hourly, clear, 0.1 * peak)
+    known = (index.fillna(0), index.notna())
+    total, hours = (each.rolling(24 * 15, center=True, min_periods=1).sum() for each in known)
     return ((total + _PRIOR_HOURS * USUAL_INDEX) / (hours + _PRIOR_HOURS)).to_numpy()
 
 
 def _brightest(hourly: Floats, clear: Floats, peak: float) -> Floats:
     """Return the index that a tenth of the hours around each exceed. Haze and smoke lower it, and soften shadows."""
-    lit = (hourly > 0) & (clear > 0.15 * peak)
-    index = pd.Series(np.divide(hourly, clear, out=np.full(hourly.size, np.nan), where=lit))
-    top = index.rolling(24 * 3 + 1, center=True, min_periods=5).quantile(0.9)
+    top = _lit_index(hourly, clear, 0.15 * peak).rolling(24 * 3 + 1, center=True, min_periods=5).quantile(0.9)
     return top.fillna(_USUAL_BRIGHTEST).clip(0.8, 1.05).to_numpy()
 
 
